@@ -1,0 +1,154 @@
+"""The command line. Bad input exits with 2; a failed cell, notebook or build with 1."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+from rich.console import Console
+from rich.table import Table
+
+from pensionlib.errors import InputError, require, unknown
+from pensionlib.rerun.catalogue import Notebook, find, notebook_names
+from pensionlib.rerun.folders import publish, require_writable
+from pensionlib.rerun.parameter_files import RunRecord, read_parameters
+
+if TYPE_CHECKING:
+    from pensionlib.replication.verdicts import Verdict
+
+# Without markup, a reader's file name or value is printed just as it is.
+_PLAIN: dict[str, Any] = {"markup": False, "highlight": False, "emoji": False, "soft_wrap": True}
+console = Console(**_PLAIN, width=None if sys.stdout.isatty() else 200)
+errors = Console(**_PLAIN, stderr=True)
+
+Pairs = Sequence[tuple[str, str]]
+_PATH = click.Path(path_type=Path)
+_notebook = click.argument("name", metavar="[NOTEBOOK]", default="")
+_parameters = click.option(
+    "-p", "--parameter", "pairs", nargs=2, multiple=True, metavar="NAME VALUE", help="Set a parameter. May be repeated."
+)
+_file = click.option("-f", "--file", type=_PATH, help="Parameters in YAML, or an earlier run.json. -p overrides it.")
+_out = click.option("--out", type=_PATH, required=True, metavar="DIR", help="The folder to write.")
+_force = click.option("--force", is_flag=True, help="Replace earlier results in that folder.")
+
+
+@contextmanager
+def _exit_on_error() -> Iterator[None]:
+    try:
+        yield
+    except (InputError, OSError, RuntimeError) as error:
+        errors.print(f"Error: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
+@click.version_option(package_name="pensionlib")
+def app() -> None:
+    """Rerun, check and build the pensionlib book. A NOTEBOOK is a name from 'pensionlib list', or a path."""
+
+
+@app.command("list")
+@_notebook
+@_exit_on_error()
+def list_(name: str) -> None:
+    """The notebooks; or one notebook's parameters."""
+    if not name:
+        table = Table("notebook", "title", box=None)
+        for each in notebook_names():
+            table.add_row(each, find(each).title)
+    else:
+        notebook = find(name)
+        table = Table("parameter", "default", "unit", "meaning", "allowed", box=None)
+        for key, setting in notebook.settings.items():
+            allowed = notebook.declaration.parameters[key].allowed
+            table.add_row(key, str(setting.default), setting.unit, setting.meaning, allowed)
+    table.columns[0].no_wrap = True
+    console.print(table, soft_wrap=False)
+
+
+@app.command()
+@_notebook
+@_parameters
+@_file
+@_out
+@_force
+@_exit_on_error()
+def run(name: str, pairs: Pairs, file: Path | None, out: Path, force: bool) -> None:
+    """Rerun one notebook through papermill, and write its report, tables and figures."""
+    from pensionlib.rerun.run import run as run_notebook
+
+    notebook, given, earlier = _request(name, pairs, file)
+    record, failed = run_notebook(notebook, given, out, force)
+    for source, checksum in record.data.items():
+        if earlier.data.get(source, checksum) != checksum:
+            errors.print(f"Warning: {source} has changed since the run that {file} records.")
+    for line in failed:
+        errors.print(f"FAILED {line}")
+    console.print(f"Wrote {out / 'report.html'}")
+    # A new seed may fail a cell by chance. That is reported, but is no fault of the run.
+    if failed and not notebook.declaration.changed(record.parameters):
+        sys.exit(1)
+
+
+@app.command()
+@click.argument("chapters", metavar="[CHAPTER]...", nargs=-1)
+@click.option("--out", type=_PATH, default="_build/scorecard.csv", metavar="FILE.csv", help="The file to write.")
+@_exit_on_error()
+def check(chapters: Sequence[str], out: Path) -> None:
+    """Regenerate the tables and write the scorecard. Exits with 1 if a cell fails."""
+    from pensionlib.replication.published import papers
+    from pensionlib.replication.scorecard import as_csv, complete
+    from pensionlib.rerun.batch import execute_all
+    from pensionlib.rerun.results import verdicts
+
+    known = list(dict.fromkeys([*papers(), *(name.partition("/")[0] for name in notebook_names())]))
+    for chapter in chapters:
+        if chapter not in known:
+            raise unknown("chapter", chapter, known)
+    require_writable(out.parent)
+    require(not out.is_dir(), f"--out must be a file, and {out} is a folder.")
+    chosen = chapters or known
+    executed = execute_all([name for name in notebook_names() if name.partition("/")[0] in chosen], console)
+    judged = [verdict for notebook in executed.values() for verdict in verdicts(notebook)]
+    scorecard = complete(judged, [paper for paper in papers() if paper in chosen])
+    publish(out.parent, {out.name: as_csv(scorecard).encode()})
+    _conclude(scorecard, out)
+
+
+@app.command()
+@click.option("--out", type=_PATH, default="_build/html", metavar="DIR", help="The folder to write.")
+@_exit_on_error()
+def build(out: Path) -> None:
+    """Run every notebook and write the book. Exits with 1 on a warning or a failed cell."""
+    from pensionlib.rerun.book import build as build_book
+
+    _conclude(build_book(out, console), out / "index.html")
+
+
+def _request(name: str, pairs: Pairs, file: Path | None) -> tuple[Notebook, dict[str, Any], RunRecord]:
+    """The notebook asked for, the parameters given for it, and the content of the parameter file."""
+    earlier = read_parameters(file) if file else RunRecord(parameters={})
+    require(name or earlier.notebook, "Name a notebook. 'pensionlib list' shows them.")
+    notebook = find(name or str(earlier.notebook))
+    typed: dict[str, Any] = {}
+    for key, value in pairs:
+        require(key not in typed, f"{key} is given twice.")
+        typed[key] = value
+    filed = {key: value for key, value in earlier.parameters.items() if key not in typed}
+    convert = notebook.declaration.convert
+    return notebook, convert(filed, file.parent if file else None) | convert(typed), earlier
+
+
+def _conclude(scorecard: Sequence["Verdict"], written: Path) -> None:
+    from pensionlib.replication.scorecard import in_words
+
+    failed = [verdict for verdict in scorecard if verdict.status == "failed"]
+    for verdict in failed:
+        errors.print(f"FAILED {verdict}")
+    for paper in dict.fromkeys(verdict.paper for verdict in scorecard):
+        console.print(f"{paper}: {in_words(verdict for verdict in scorecard if verdict.paper == paper)}")
+    console.print(f"Wrote {written}")
+    if failed:
+        sys.exit(1)

@@ -1,0 +1,158 @@
+"""What each notebook's parameters may be. The command line and the notebooks apply these same checks.
+
+A chapter's ``parameters.yaml`` gives every parameter's baseline value and allowed range. The baseline is
+kept there, not in the notebook, so that a notebook can tell when its parameters cell has been edited.
+"""
+
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+from math import prod
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import yaml
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
+
+from pensionlib.errors import InputError, require, unknown
+from pensionlib.sources import book_root
+
+#: Parameters that change the sample but not the model, and so keep the verdicts.
+SAMPLING = frozenset({"seed", "paths"})
+#: When this is set, a failed cell is recorded but does not stop the notebook.
+KEEP_GOING_VARIABLE = "PENSIONLIB_KEEP_GOING"
+
+_NUMBER = re.compile(r"([-+]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(%?)")
+_KINDS: dict[type, Any] = {bool: "flag", int: "integer", float: "number", str: "text", list: "numbers"}
+
+
+class Parameter(BaseModel):
+    """A baseline value and what may replace it. The kind is that of the baseline unless stated."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    paper: Any
+    kind: Literal["flag", "integer", "number", "numbers", "text", "file", "anything"] | None = None
+    above: float | None = None
+    at_least: float | None = None
+    at_most: float | None = None
+    choices: list[str] | None = None
+    longest: int = 50
+
+    @property
+    def form(self) -> str:
+        return self.kind or _KINDS.get(type(self.paper), "anything")
+
+    @property
+    def allowed(self) -> str:
+        """What may be given, in words."""
+        if self.choices:
+            return "one of " + ", ".join(self.choices)
+        words = {
+            "flag": "true or false",
+            "integer": "a whole number",
+            "number": "a number",
+            "numbers": f"a list of 1 to {self.longest} numbers",
+            "file": "the path of a file",
+        }
+        bounds = {"above": self.above, "at least": self.at_least, "at most": self.at_most}
+        limits = " and ".join(f"{word} {bound:,.15g}" for word, bound in bounds.items() if bound is not None)
+        text = words.get(self.form, self.form) + (f", {limits}" if limits else "")
+        return text + (", or none" if self.paper is None else "")
+
+    def check(self, name: str, given: Any, base: Path) -> Any:
+        """The value in its proper type. Paths become absolute, taking ``base`` as the current folder."""
+        if self.paper is None and str(given).strip().lower() in ("none", "null", ""):
+            return None
+        try:
+            return self._convert(name, given, base)
+        except ValidationError:
+            raise InputError(f"{name} must be {self.allowed}; got {given!r:.80}.") from None
+
+    def _convert(self, name: str, given: Any, base: Path) -> Any:
+        if self.choices:
+            choice: Any = Literal[tuple(self.choices)]
+            return TypeAdapter(choice).validate_python(str(given).strip().lower())
+        if self.form == "file":
+            return _existing_file(name, given, base)
+        if self.form == "anything":
+            return _as_number(given)
+        if self.form in ("text", "flag"):
+            return TypeAdapter(str if self.form == "text" else bool).validate_python(given)
+        bounds = Field(gt=self.above, ge=self.at_least, le=self.at_most, strict=True, allow_inf_nan=False)
+        if self.form == "numbers":
+            many: Any = Annotated[list[Annotated[float, bounds]], Field(min_length=1, max_length=self.longest)]
+            return TypeAdapter(many).validate_python([_as_number(item) for item in as_list(given)])
+        one: Any = Annotated[int, bounds] if self.form == "integer" else Annotated[float, bounds]
+        return TypeAdapter(one).validate_python(_as_number(given))
+
+
+class Declaration(BaseModel):
+    """A notebook's parameters, and limits that bind several of them."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    parameters: dict[str, Parameter] = {}
+    #: Such as {"paths * months": 30_000_000}.
+    products_at_most: dict[str, int] = {}
+    #: Pairs of parameters, of which the first must be the smaller.
+    ordered: list[tuple[str, str]] = []
+
+    def convert(self, given: Mapping[str, Any], base: Path | None = None) -> dict[str, Any]:
+        """Some of the parameters, each in its proper type. Raises `InputError` for the first bad one."""
+        for name in given:
+            if name not in self.parameters:
+                raise unknown("parameter", str(name), self.parameters)
+        return {name: self.parameters[name].check(name, x, base or Path.cwd()) for name, x in given.items()}
+
+    def check(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """All of the parameters, converted and then checked against each other."""
+        values = self.convert(given)
+        for product, most in self.products_at_most.items():
+            size = prod(values[name] for name in product.split(" * "))
+            require(size <= most, f"{product} must be at most {most:,}, to fit in memory; got {size:,}.")
+        for low, high in self.ordered:
+            require(values[low] < values[high], f"{low} ({values[low]}) must be below {high} ({values[high]}).")
+        return values
+
+    def changed(self, values: Mapping[str, Any]) -> list[str]:
+        """The parameters that are not at their baseline."""
+        return [name for name, parameter in self.parameters.items() if values[name] != parameter.paper]
+
+
+def declared(notebook: str) -> Declaration:
+    """The declaration for a notebook such as ``owadally2013/explore``."""
+    chapter, _, name = notebook.partition("/")
+    path = book_root() / "chapters" / chapter / "parameters.yaml"
+    require(path.is_file(), f"No parameters are declared for {notebook!r}: {path} is missing.")
+    entries = yaml.safe_load(path.read_text(encoding="utf-8"))["notebooks"]
+    if name not in entries:
+        raise unknown(f"notebook of {chapter}", name, entries)
+    return Declaration.model_validate(entries[name])
+
+
+def as_list(given: Any) -> list[Any]:
+    """A list from a list, from ``"1,2"`` or ``"[1, 2]"``, or from a single value."""
+    if isinstance(given, str):
+        return [item.strip() for item in given.strip().removeprefix("[").removesuffix("]").split(",")]
+    return list(given) if isinstance(given, list | tuple) else [given]
+
+
+def _as_number(given: Any) -> Any:
+    """Read ``5%``, ``1e5`` and ``10_000``. Whole numbers become integers; anything else is left as it is."""
+    if hasattr(given, "item") and getattr(given, "ndim", None) == 0:  # a NumPy scalar
+        given = given.item()
+    if isinstance(given, str) and (match := _NUMBER.fullmatch(given.strip())):
+        # Decimal makes 0.7% exactly the number that 0.007 is.
+        given = float(Decimal(match[1]) / (100 if match[2] else 1))
+    return int(given) if isinstance(given, float) and given.is_integer() and abs(given) < 2**53 else given
+
+
+def _existing_file(name: str, given: Any, base: Path) -> str:
+    try:
+        path = (base / Path(str(given)).expanduser()).resolve()
+        found = path.is_file()
+    except (OSError, ValueError, RuntimeError):
+        path, found = Path(str(given)), False
+    require(found, f"{name}: there is no file at {str(path)!r:.300}.")
+    return str(path)

@@ -1,0 +1,32 @@
+"""Evidence for a misprint in a table whose cells were all made from one set of random numbers."""
+
+from collections.abc import Sequence
+from math import sqrt
+
+import numpy as np
+
+from pensionlib.arrays import Array
+from pensionlib.replication.estimates import Estimate, influence
+
+
+def implied_by_neighbours(
+    statistic: str,
+    suspect: tuple[Array, float],
+    neighbours: Sequence[tuple[Array, float, float]],
+    paper_paths: int,
+    rounding: float,
+) -> Estimate:
+    """What a paper should have printed in one cell, given what it printed in others.
+
+    Cells made from the same draws share most of their sampling error. Our own sample shows how, by a
+    regression of the suspect's error on its neighbours'. Their printed errors then predict the suspect's.
+
+    ``suspect`` is (our sample, the exact value); each neighbour is (our sample, the exact value, the printed
+    value), on the same draws. ``rounding`` is the unit of the last printed digit.
+    """
+    sample, exact = suspect
+    effects = np.array([influence(statistic, draws)[1] for draws in (sample, *(n[0] for n in neighbours))])
+    covariance = np.cov(effects) / paper_paths + np.eye(len(effects)) * rounding**2 / 12
+    slopes = np.linalg.solve(covariance[1:, 1:], covariance[1:, 0])
+    errors = np.array([printed - true for _, true, printed in neighbours])
+    return Estimate(float(exact + slopes @ errors), sqrt(covariance[0, 0] - slopes @ covariance[1:, 0]))

@@ -1,0 +1,135 @@
+"""Tables as HTML: the paper's layout, with our value against each printed one."""
+
+import re
+from base64 import b64encode
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+from itertools import groupby
+from math import isinf, isnan
+from pathlib import Path
+
+import pandas as pd
+
+from pensionlib.replication.estimates import Estimate
+from pensionlib.replication.published import Key, Printed
+from pensionlib.replication.scorecard import in_words
+from pensionlib.replication.verdicts import Verdict
+
+STYLESHEET = Path(__file__).with_name("style.css")
+MARKS = {"reproduced": "✓", "approximated": "≈", "erratum": "!", "input": "→", "failed": "✗"}
+
+_SYMBOLS = {"lambda1": "λ₁", "lambda2": "λ₂", "lambda": "λ", "alpha": "α", "omega": "ω", "eta1": "η₁"}
+_SYMBOLS |= {"eta2": "η₂", "mu": "μ", "sigma": "σ", "mu_x": "μₓ", "sigma_x": "σₓ", "var": "variance"}
+
+
+def label(name: str) -> str:
+    """A row's or column's name as HTML, with its Greek letters spelt as such."""
+    for pattern in (r"\w+", r"[^\W_]+"):
+        name = re.sub(pattern, lambda word: _SYMBOLS.get(word[0], word[0]), name)
+    return escape(name.replace("_", " "))
+
+
+def number(value: float, decimals: int | None = None) -> str:
+    """A number for reading: to these decimals, or else to about four significant digits."""
+    if isnan(value) or isinf(value):
+        return "–" if isnan(value) else "∞" if value > 0 else "-∞"
+    if abs(value) >= 1e9:
+        return f"{value:.3e}"
+    if decimals is None:
+        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return f"{value:z,.{decimals}f}"
+
+
+def grid(columns: Sequence[str], rows: Iterable[tuple[str, str]], corner: str = "", gutter: bool = False) -> str:
+    """A table that scrolls sideways when it must. Each row is (its label, its cells), already as HTML."""
+    body = "".join(f'<tr><th class="pl-row" scope="row">{name}</th>{cells}</tr>' for name, cells in rows)
+    head = _header(columns, f'<th class="pl-row">{label(corner)}</th>' + "<th></th>" * gutter, 1 + gutter)
+    return f'<div class="pl-scroll"><table class="pl-table">{head}<tbody>{body}</tbody></table></div>'
+
+
+def _header(columns: Sequence[str], corner: str, corner_width: int) -> str:
+    """Columns such as "FC mean" and "TC mean" share the heading "mean"."""
+    parts = [column.partition(" ") for column in columns]
+    groups = [(name, len(list(run))) for name, run in groupby(part[2] for part in parts)]
+    above = ""
+    if all(name for name, _ in groups) and len(groups) <= 0.7 * len(columns):
+        spans = "".join(f'<th colspan="{width}">{label(name)}</th>' for name, width in groups)
+        above = f'<tr><th colspan="{corner_width}"></th>{spans}</tr>'
+        columns = [part[0] for part in parts]
+    return f"<thead>{above}<tr>{corner}{''.join(f'<th>{label(name)}</th>' for name in columns)}</tr></thead>"
+
+
+def block(anchor: str, caption: str, table: str, notes: Sequence[str], csv: str) -> str:
+    """A table with its caption, its notes and a link that saves it. All but ``csv`` are HTML already."""
+    link = f'<a download="{anchor}.csv" href="data:text/csv;base64,{b64encode(csv.encode()).decode()}">CSV</a>'
+    lines = [*notes[:-1], f"{notes[-1] if notes else ''} Download as {link}."]
+    foot = "".join(f'<p class="pl-foot">{line}</p>' for line in lines)
+    return f'<div class="pl-block tex2jax_ignore mathjax_ignore" id="{anchor}"><p>{caption}</p>{table}{foot}</div>'
+
+
+def frame_html(frame: pd.DataFrame, decimals: int | None) -> str:
+    """A table of our own."""
+
+    def cell(value: object) -> str:
+        if isinstance(value, str):
+            return f'<td class="pl-text">{escape(value)}</td>'
+        return f"<td>{number(value, decimals) if isinstance(value, float) else escape(str(value))}</td>"
+
+    rows = ((label(str(name)), "".join(map(cell, values))) for name, *values in frame.itertuples())
+    return grid([str(column) for column in frame.columns], rows, str(frame.index.name or ""))
+
+
+def comparison_html(
+    cells: Mapping[Key, Estimate], printed: Mapping[Key, Printed], verdicts: Mapping[Key, Verdict]
+) -> str:
+    """A paper's table. Each cell stacks the printed value (if there are verdicts), ours and the exact one."""
+    columns = list(dict.fromkeys(column for _, column in cells))
+    like = {column: entry for (_, column), entry in printed.items() if not isinf(entry.number)}
+    rows = []
+    for row in dict.fromkeys(row for row, _ in cells):
+        with_exact = any(ours.exact is not None for (name, _), ours in cells.items() if name == row)
+        lines = ["paper"] * bool(verdicts) + ["ours"] + ["exact"] * with_exact
+        html = f'<td class="pl-quiet">{"<br>".join(lines)}</td>'
+        for column in columns:
+            key = row, column
+            form = printed[key] if key in printed and not isinf(printed[key].number) else like.get(column)
+            html += _cell(cells[key], form, verdicts.get(key), with_exact) if key in cells else "<td></td>"
+        rows.append((label(row), html))
+    return grid(columns, rows, gutter=True)
+
+
+def _cell(ours: Estimate, form: Printed | None, verdict: Verdict | None, with_exact: bool) -> str:
+    def shown(value: float | None) -> str:
+        if value is None or form is None:
+            return "" if value is None else number(value)
+        # A bare "1" or "915" would hide how close we come.
+        decimals = form.decimals or (0 if float(value).is_integer() or abs(value) > 100 else 2)
+        text = number(value * form.scale, decimals)
+        return text + "%" * (form.scale == 100 and text[-1].isdigit())
+
+    blank = '<span class="pl-mark"></span>'
+    mark = f'<span class="pl-mark">{MARKS[verdict.status]}</span>' if verdict else blank
+    lines = [escape(verdict.printed) + blank] if verdict else []
+    lines.append(f"<b>{shown(ours.value)}</b>{mark}")
+    if with_exact:
+        lines.append(f'<span class="pl-quiet">{shown(ours.exact)}</span>{blank}')
+    if verdict is None:
+        return f"<td>{'<br>'.join(lines)}</td>"
+    title = escape(f"{verdict.status}; tolerance {number(verdict.tolerance)}. {verdict.note}")
+    return f'<td class="pl-{verdict.status}" title="{title}">{"<br>".join(lines)}</td>'
+
+
+def verdict_notes(verdicts: Sequence[Verdict]) -> list[str]:
+    """What stands under a judged table: each distinct note once, then the totals."""
+    noted: dict[tuple[str, str], list[Verdict]] = {}
+    for verdict in verdicts:
+        if verdict.status == "failed" or verdict.note:
+            note = str(verdict) if verdict.status == "failed" else verdict.note
+            noted.setdefault((verdict.status, note), []).append(verdict)
+    lines = []
+    for (status, note), group in noted.items():
+        where = f"{label(group[0].row)}, {label(group[0].column)}" if len(group) == 1 else f"{len(group)} cells"
+        lines.append(f"{MARKS[status]} <i>{where}.</i> {escape(note)}")
+    present = [status for status in MARKS if any(verdict.status == status for verdict in verdicts)]
+    tally = ", ".join(f"{MARKS[s]} {in_words(v for v in verdicts if v.status == s)}" for s in present)
+    return [*lines, f"{tally}."]

@@ -1,0 +1,69 @@
+"""Reading parameters from a YAML file, or from the ``run.json`` of an earlier run."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import BaseModel, ValidationError
+
+from pensionlib.errors import InputError, require
+from pensionlib.text import decode
+
+FORMAT_VERSION = 1
+LARGEST_FILE = 200_000
+
+
+class RunRecord(BaseModel):
+    """The content of ``run.json``. A plain parameter file fills only ``parameters``."""
+
+    format_version: int = FORMAT_VERSION
+    notebook: str | None = None
+    parameters: dict[str, Any]
+    seed: Any = None
+    packages: dict[str, str] = {}
+    data: dict[str, str] = {}
+    files: list[str] = []
+
+
+def read_parameters(path: Path) -> RunRecord:
+    require(path.is_file(), f"There is no parameter file at {path}.")
+    require(path.stat().st_size <= LARGEST_FILE, f"{path} is over the limit of {LARGEST_FILE:,} bytes.")
+    text = decode(path.read_bytes(), str(path))
+    try:
+        content = json.loads(text)
+    except (ValueError, RecursionError):
+        content = _from_yaml(text, path)
+    require(isinstance(content, dict), f"{path} must hold lines such as 'lambda1: 0.3'.")
+    if "format_version" not in content:
+        return RunRecord(parameters=content)
+    require(
+        str(content["format_version"]) == str(FORMAT_VERSION),
+        f"{path} has format version {content['format_version']}, and this pensionlib reads {FORMAT_VERSION}.",
+    )
+    try:
+        return RunRecord.model_validate(content)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"{path}: {first['loc'][0]}: {first['msg']}.") from None
+
+
+def _from_yaml(text: str, path: Path) -> dict[str, Any] | None:
+    """Values stay text, because YAML's own guesses misread ``010`` and ``1:30``."""
+    try:
+        root = yaml.compose(text.replace("\t", " ").replace("\xa0", " "), yaml.BaseLoader)
+    except (yaml.YAMLError, RecursionError) as error:
+        mark = getattr(error, "problem_mark", None)
+        line = f", line {mark.line + 1}" if mark else ""
+        raise InputError(f"{path}{line}: {getattr(error, 'problem', 'this is not YAML')}.") from None
+    if not isinstance(root, yaml.MappingNode):
+        return {} if root is None else None
+    values: dict[str, Any] = {}
+    for key, node in root.value:
+        where = f"{path}, line {key.start_mark.line + 1}"
+        items = node.value if isinstance(node, yaml.SequenceNode) else [node]
+        plain = all(isinstance(item, yaml.ScalarNode) for item in [key, *items])
+        require(plain, f"{where}: a value must be a number, a word or a list of them.")
+        require(key.value not in values, f"{where}: {key.value} is given twice.")
+        values[key.value] = [item.value for item in items] if items is node.value else node.value
+    return values

@@ -1,0 +1,122 @@
+"""What the book's Markdown pages say about the notebooks' results, as MyST substitutions."""
+
+from collections.abc import Mapping, Sequence
+from html import escape
+from typing import Any
+
+from nbformat import NotebookNode
+
+from pensionlib.replication import scorecard
+from pensionlib.replication.figures import as_png, panels
+from pensionlib.replication.published import Printed, papers
+from pensionlib.replication.tables import grid, label, number
+from pensionlib.replication.verdicts import STATUSES, Verdict
+from pensionlib.rerun import results
+
+_COLOURS = dict(zip(STATUSES, ("#009E73", "#56B4E9", "#E69F00", "#555555", "#D55E00", "#cccccc"), strict=True))
+
+
+class Findings:
+    """The verdicts, claims and quoted numbers of the whole book."""
+
+    def __init__(self, executed: Mapping[str, NotebookNode]) -> None:
+        self.executed = executed
+        #: For each judged cell, the address of its table as seen from a page in ``docs``.
+        self.links = {
+            verdict[:4]: f"../chapters/{name}.html#{anchor}"
+            for name, notebook in executed.items()
+            for anchor, verdicts in results.verdicts_by_table(notebook).items()
+            for verdict in verdicts
+        }
+        judged = [verdict for notebook in executed.values() for verdict in results.verdicts(notebook)]
+        self.scorecard = scorecard.complete(judged, papers())
+
+    def files(self) -> dict[str, bytes]:
+        """Files to publish beside the pages."""
+        return {"scorecard.csv": scorecard.as_csv(self.scorecard).encode(), "scorecard.png": self._picture()}
+
+    def substitutions(self) -> dict[str, Any]:
+        chapters = dict.fromkeys([*papers(), *(name.partition("/")[0] for name in self.executed)])
+        book = {
+            "cells": f"{len(self.scorecard):,}",
+            "score": scorecard.in_words(self.scorecard),
+            "totals": _counts({paper: self._of(paper) for paper in papers()} | {"all": self.scorecard}),
+        }
+        return {"book": book, **{chapter: self._chapter(chapter) for chapter in chapters}}
+
+    def _of(self, paper: str) -> list[Verdict]:
+        return [verdict for verdict in self.scorecard if verdict.paper == paper]
+
+    def _chapter(self, paper: str) -> dict[str, str]:
+        verdicts = self._of(paper)
+        notebooks = {name: nb for name, nb in self.executed.items() if name.startswith(f"{paper}/")}
+        claims = [(name, c) for name, nb in notebooks.items() for c, _ in results.records(nb, "claim")]
+        doubted = [f"- [{c['statement']}](/chapters/{name}.ipynb)" for name, c in claims if not c["holds"]]
+        quotes = [record for nb in notebooks.values() for record, _ in results.records(nb, "quote")]
+        tables: dict[str, list[Verdict]] = {}
+        for verdict in verdicts:
+            tables.setdefault(_place(verdict), []).append(verdict)
+        return {
+            "cells": f"{len(verdicts):,}",
+            "score": scorecard.in_words(verdicts),
+            "tables": _counts({self._link(name, cells[0]): cells for name, cells in tables.items()}),
+            "errata": self._errata([verdict for verdict in verdicts if verdict.status == "erratum"]),
+            "claims": f"{len(claims) - len(doubted)} of the {len(claims)}",
+            "doubted": "\n".join(doubted) or "None.",
+            **{name: text for record in quotes for name, text in record["numbers"].items()},
+        }
+
+    def _link(self, text: str, verdict: Verdict) -> str:
+        address = self.links.get(verdict[:4])
+        return f'<a href="{address}">{text}</a>' if address else text
+
+    def _errata(self, errata: Sequence[Verdict]) -> str:
+        rows = [
+            (
+                self._link(
+                    f"{_place(v)}: {label(v.row)}, {label(v.column)}",
+                    v,
+                ),
+                f'<td>{escape(v.printed)}</td><td>{number(v.computed)}</td><td class="pl-text">{escape(v.note)}</td>',
+            )
+            for v in errata
+        ]
+        return f'<div class="pl-block">{grid(["printed", "ours", "evidence"], rows)}</div>' if rows else ""
+
+    def _picture(self) -> bytes:
+        """Each paper's verdicts as a bar, and the gap of each of its numbers as a dot."""
+        figure, (bars, dots) = panels(1, 2, height=3.6, sharey=True, width_ratios=[1, 1.25])
+        for place, paper in enumerate(papers()):
+            verdicts, left = self._of(paper), 0.0
+            for status, count in scorecard.totals(verdicts).items():
+                share = 100 * count / len(verdicts)
+                present = place == 0 and any(v.status == status for v in self.scorecard)
+                bars.barh(place, share, 0.6, left, color=_COLOURS[status], label=status if present else None)
+                left += share
+            for index, verdict in enumerate(verdicts):
+                printed = Printed(verdict.printed).number
+                if verdict.status not in ("input", "pending") and printed:
+                    gap = 0.0 if verdict.computed == printed else 100 * abs(verdict.computed / printed - 1)
+                    height = place - 0.3 + 0.6 * (index + 0.5) / len(verdicts)
+                    dots.plot(min(max(gap, 0.01), 100), height, ".", color=_COLOURS[verdict.status], alpha=0.7, ms=4)
+        bars.set_yticks(range(len(papers())), [f"{paper}\n{len(self._of(paper))} numbers" for paper in papers()])
+        bars.set(xlabel="Share of the printed numbers (%)", xlim=(0, 100), ylim=(len(papers()) - 0.5, -0.5))
+        dots.set(xlabel="Gap between ours and the printed number", xscale="log", xlim=(0.007, 140))
+        dots.set_xticks([0.01, 0.1, 1, 10, 100], ["≤0.01%", "0.1%", "1%", "10%", "≥100%"])
+        figure.legend(loc="outside upper center", ncols=6)
+        return as_png(figure)
+
+
+def _place(verdict: Verdict) -> str:
+    return "In the text" if verdict.table == "text" else f"Table {verdict.table}"
+
+
+def _counts(groups: Mapping[str, Sequence[Verdict]]) -> str:
+    rows = [
+        (
+            name,
+            "".join(f"<td>{count or ''}</td>" for count in [len(cells), *scorecard.totals(cells).values()]),
+        )
+        for name, cells in groups.items()
+    ]
+    return f'<div class="pl-block">{grid(["numbers", *STATUSES], rows)}</div>'

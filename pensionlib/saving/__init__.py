@@ -1,0 +1,6 @@
+"""Defined contribution: how one saver pays in and invests."""
+
+from pensionlib.saving.gains import best_gains, risks, shock_persistence
+from pensionlib.saving.targeted import TargetedPlan
+
+__all__ = ["TargetedPlan", "best_gains", "risks", "shock_persistence"]

@@ -1,0 +1,41 @@
+"""Where the book's sources and data are, and a record of which files were read."""
+
+import hashlib
+import os
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent
+ROOT_VARIABLE = "PENSIONLIB_BOOK"
+
+#: The SHA-256 of every data file that this process has read.
+checksums: dict[str, str] = {}
+
+
+def book_root() -> Path:
+    """The working copy that holds the current folder, or else the sources that came with the package."""
+    if chosen := os.environ.get(ROOT_VARIABLE):
+        return Path(chosen)
+    here = Path.cwd()
+    for folder in (here, *here.parents):
+        if (folder / "_toc.yml").is_file() and (folder / "data" / "published").is_dir():
+            return folder
+    return shipped_root()
+
+
+def shipped_root() -> Path:
+    """The sources inside an installed package, or the checkout that it was installed from."""
+    return PACKAGE / "_book" if (PACKAGE / "_book").is_dir() else PACKAGE.parent
+
+
+def data_path(name: str) -> Path:
+    """The path of a shipped data file, such as ``published/cairns1994.csv``."""
+    return book_root() / "data" / name
+
+
+def read_recorded(path: Path) -> bytes:
+    """A file's content. Its checksum is kept for the record of the run."""
+    content = path.read_bytes()
+    path, root = path.resolve(), book_root().resolve()
+    name = path.relative_to(root).as_posix() if path.is_relative_to(root / "data") else str(path)
+    checksums[name] = hashlib.sha256(content).hexdigest()
+    return content

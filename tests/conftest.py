@@ -1,0 +1,67 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+from hypothesis import settings
+
+from pensionlib.cli import app
+
+settings.register_profile("quick", max_examples=25, deadline=None, derandomize=True, database=None)
+settings.load_profile("quick")
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(1)
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def cli():
+    """Call the command line in this process."""
+    return lambda *words: CliRunner().invoke(app, [str(word) for word in words], catch_exceptions=False)
+
+
+@pytest.fixture(scope="session")
+def shell():
+    """Run a Python module as a program. A ``pensionlib`` folder in ``cwd`` replaces the installed one."""
+
+    def run(*words, cwd):
+        environment = {**os.environ, "PYTHONPATH": str(cwd)}
+        command = [sys.executable, "-m", *map(str, words)]
+        return subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True, check=False)
+
+    return run
+
+
+@pytest.fixture
+def small_book(tmp_path):
+    """A copy of the library and of the book, cut down to one notebook and the tables that it judges."""
+    for name in ("pensionlib", "data", "docs/_static"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    chapter = tmp_path / "chapters/owadally2013"
+    chapter.mkdir(parents=True)
+    for name in ("stress.ipynb", "parameters.yaml"):
+        shutil.copy(ROOT / "chapters/owadally2013" / name, chapter)
+    shutil.copy(ROOT / "_config.yml", tmp_path)
+    (chapter / "plans.md").write_text("# Plans\n")
+    source = (chapter / "stress.ipynb").read_text(encoding="utf-8")
+    (chapter / "stress.ipynb").write_text(source.replace("plans.ipynb", "plans.md"), encoding="utf-8")
+    (tmp_path / "index.md").write_text("# Book\n\nScore: {{ book.score }}.\n")
+    pages = [{"file": f"chapters/owadally2013/{name}"} for name in ("plans", "stress")]
+    (tmp_path / "_toc.yml").write_text(str({"format": "jb-book", "root": "index", "chapters": pages}))
+    published = tmp_path / "data/published/owadally2013.csv"
+    kept = [line for line in published.read_text().splitlines() if line.split(",")[0] in ("table", "4", "5", "6")]
+    published.write_text("\n".join(kept))
+    return tmp_path

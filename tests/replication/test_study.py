@@ -1,0 +1,42 @@
+import pytest
+
+from pensionlib import InputError
+from pensionlib.replication import ReplicationError, Study
+from pensionlib.rerun.catalogue import find
+
+WRONG = {"skewness": {"FC": 5.0}}
+
+
+def study(**changes):
+    return Study("owadally2013/plans", find("owadally2013/plans").values({}) | changes)
+
+
+def test_a_wrong_value_raises_and_names_its_cell():
+    with pytest.raises(ReplicationError, match="row 'skewness', column 'FC'"):
+        study().compare("text", WRONG, "")
+
+
+def test_another_seed_reports_a_failure_and_carries_on():
+    run = study(seed=1)
+    run.compare("text", WRONG, "")
+    assert "failed" in run.records[-1]["verdicts"][0]
+
+
+def test_another_model_gets_no_verdicts():
+    run = study(lambda1=0.3)
+    run.compare("text", WRONG, "")
+    assert run.changed == ["lambda1"]
+    assert run.records[-1]["verdicts"] == []
+
+
+def test_values_are_converted_in_place():
+    namespace = find("owadally2013/plans").values({}) | {"volatility": "2%"}
+    assert Study("owadally2013/plans", namespace).as_published
+    assert namespace["volatility"] == 0.02
+
+
+def test_impossible_values_and_unprinted_cells_are_refused():
+    with pytest.raises(InputError, match="volatility must be"):
+        study(volatility=-1)
+    with pytest.raises(InputError, match="no cell"):
+        study().compare("1", WRONG, "")

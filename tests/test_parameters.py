@@ -1,0 +1,31 @@
+from pathlib import Path
+
+import pytest
+
+from pensionlib import InputError
+from pensionlib.parameters import Parameter
+
+
+@pytest.mark.parametrize(
+    ("baseline", "given", "value"),
+    [
+        (0.5, "0.7%", 0.007),
+        (0.5, "3", 3.0),
+        (1, "1e5", 100_000),
+        (1, "10_000", 10_000),
+        (1, "010", 10),
+        (1, 60.0, 60),
+        ([1], "[1, 5%]", [1.0, 0.05]),
+        ([1], "2", [2.0]),
+        (False, "true", True),
+    ],
+)
+def test_spellings(baseline, given, value):
+    converted = Parameter(paper=baseline).check("x", given, Path())
+    assert (converted, type(converted)) == (value, type(value))
+
+
+@pytest.mark.parametrize("given", ["abc", "nan", "inf", "1e999", float("nan"), True, None, "1,5", [1], "-1", 2.5, ""])
+def test_refusals_give_the_allowed_range(given):
+    with pytest.raises(InputError, match="x must be a whole number, at least 0 and at most 10;"):
+        Parameter(paper=1, at_least=0, at_most=10).check("x", given, Path())
