@@ -1,0 +1,33 @@
+title: pensionlib
+author: The pensionlib developers
+copyright: "2026"
+only_build_toc_files: true
+
+# "pensionlib build" runs the notebooks and renders the executed copies. Jupyter Book's own cache looks only
+# at a notebook's cells, so it would serve old tables after the library or the data had changed.
+execute:
+  execute_notebooks: "off"
+  stderr_output: warn
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath, substitution]
+
+html:
+  home_page_in_navbar: true
+
+launch_buttons:
+  binderhub_url: ""
+  thebe: false
+
+sphinx:
+  extra_extensions: [sphinx_exercise, sphinx-mathjax-offline]
+  config:
+    html_static_path: [docs/_static]
+    html_css_files: [results.css, book.css]
+    html_title: pensionlib
+    myst_heading_anchors: 3
+    nb_render_markdown_format: myst
+    nb_code_prompt_show: Show code
+    nb_code_prompt_hide: Hide code
+    nb_merge_streams: true
+    smartquotes: false

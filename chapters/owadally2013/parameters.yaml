@@ -1,0 +1,52 @@
+# Each notebook's parameters: the baseline ("paper") value and the allowed range.
+shared:
+  sample: &sample
+    paths: {paper: 10000, at_least: 100, at_most: 1000000}
+    seed: &seed {paper: 2013, at_least: 0, at_most: 4294967295}
+  goal: &goal
+    target: {paper: 100.0, above: 0, at_most: 1.0e+12}
+    months: {paper: 60, at_least: 1, at_most: 1200}
+    mean_log_return: {paper: 0.003792, at_least: -0.05, at_most: 0.05}
+    volatility: {paper: 0.02, at_least: 0, at_most: 0.3}
+  gains: &gains
+    lambda1: {paper: 0.2, at_least: 0, at_most: 4}
+    lambda2: {paper: 0.01, at_least: 0, at_most: 4}
+  assumed_return: &assumed_return {paper: 0.004, at_least: -0.05, at_most: 0.05}
+  # The chapter's own pages compare risks over time, which needs some of each.
+  risky_goal: &risky_goal
+    <<: *goal
+    months: {paper: 60, at_least: 6, at_most: 480}
+    volatility: {paper: 0.02, at_least: 0.0001, at_most: 0.1}
+  memory: &memory {paths * months: 15000000}
+
+notebooks:
+  plans:
+    parameters:
+      <<: [*risky_goal, *gains, *sample]
+      optimism: {paper: 0.003, at_least: -0.02, at_most: 0.02}
+    products_at_most: *memory
+  stress:
+    parameters:
+      <<: [*risky_goal, *gains, *sample]
+      assumed_return: *assumed_return
+    products_at_most: *memory
+  gains:
+    parameters:
+      <<: [*risky_goal, *gains, *sample]
+      months: {paper: 60, at_least: 6, at_most: 120}
+      assumed_return: {<<: *assumed_return, paper: 0.007}
+    products_at_most: *memory
+  design:
+    parameters:
+      <<: [*risky_goal, *gains]
+      optimism: {paper: 0.003, at_least: -0.02, at_most: 0.02}
+      weights: {paper: [0, 1, 10, 30, 100, 300, 1000], at_least: 0, at_most: 1000000, longest: 20}
+  explore:
+    parameters:
+      <<: [*goal, *gains, *sample]
+      assumed_return: *assumed_return
+      cap: {paper: null, kind: number, at_least: 1}
+    products_at_most: {paths * months: 30000000}
+  exercises:
+    parameters: *sample
+    products_at_most: {paths: 200000}

@@ -1,0 +1,53 @@
+"""With a wrong model, every check must go red and name the cell."""
+
+import pandas as pd
+
+CELL = "table 4, row 'u=none', column 'TC sd'"
+
+
+def break_model(book):
+    path = book / "pensionlib/saving/targeted.py"
+    source = path.read_text(encoding="utf-8")
+    assert "self.lambda1 * deficit" in source
+    path.write_text(source.replace("self.lambda1 * deficit", "0.7 * self.lambda1 * deficit"), encoding="utf-8")
+
+
+def test_nbval(shell, small_book):
+    command = ["pytest", "--nbval-lax", "--nbval-current-env", "chapters"]
+    assert shell(*command, cwd=small_book).returncode == 0
+    break_model(small_book)
+    result = shell(*command, cwd=small_book)
+    assert (result.returncode, CELL in result.stdout) == (1, True)
+
+
+def test_check(shell, small_book):
+    assert shell("pensionlib", "check", cwd=small_book).returncode == 0
+    break_model(small_book)
+    result = shell("pensionlib", "check", "owadally2013", "--out", "card.csv", cwd=small_book)
+    assert (result.returncode, CELL in result.stderr) == (1, True)
+    card = pd.read_csv(small_book / "card.csv")
+    assert set(card[card.column.str.startswith("FC")].status) == {"reproduced", "erratum"}
+    assert set(card[(card.table == 6) & (card.column == "TC sd")].status) == {"failed"}
+
+
+def test_the_build_reuses_a_notebook_only_while_code_and_data_stand(shell, small_book):
+    def build():
+        return shell("pensionlib", "build", cwd=small_book)
+
+    front = small_book / "_build/html/index.html"
+    assert build().returncode == 0
+    whole = front.read_bytes()
+
+    (small_book / "index.md").write_text("# Book\n\n[Broken](nowhere.md) {{ book.score }}\n")
+    warned = build()
+    assert (warned.returncode, "nowhere" in warned.stderr, "unchanged" in warned.stdout) == (1, True, True)
+    assert front.read_bytes() == whole
+
+    (small_book / "index.md").write_text("# Book\n\n{{ book.score }}\n")
+    published = small_book / "data/published/owadally2013.csv"
+    published.write_text(published.read_text().replace("u=2,TC sd,3.249", "u=2,TC sd,9.999"))
+    assert "printed 9.999" in build().stderr
+    assert " 1 failed" in front.read_text(encoding="utf-8")
+
+    break_model(small_book)
+    assert CELL in build().stderr

@@ -1,0 +1,19 @@
+import pytest
+
+from pensionlib.rerun.folders import publish
+
+
+def test_stale_files_go_and_others_stay(tmp_path):
+    out = tmp_path / "out"
+    (tmp_path / "outside").write_text("mine")
+    publish(out, {"a": b"1", "old/b": b"2", "kept": b"3"})
+    publish(out, {"a": b"4"}, stale=["a", "old/b", "../outside"])
+    assert {path.name: path.read_bytes() for path in out.iterdir()} == {"a": b"4", "kept": b"3"}
+    assert (tmp_path / "outside").exists()
+
+
+def test_a_failure_part_way_puts_everything_back(tmp_path):
+    publish(tmp_path, {"a": b"1", "b": b"2"})
+    with pytest.raises(FileExistsError):
+        publish(tmp_path, {"a": b"new", "b/c": b"cannot be written, because b is a file"})
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"a": b"1", "b": b"2"}

@@ -1,0 +1,116 @@
+import json
+
+import nbformat
+import pandas as pd
+import pytest
+from nbformat.v4 import new_code_cell, new_notebook
+
+from pensionlib.markets import Lognormal
+from pensionlib.saving import TargetedPlan
+
+EXPLORE = "owadally2013/explore"
+
+
+def contents(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+@pytest.fixture(scope="module")
+def finished(cli, tmp_path_factory):
+    out = tmp_path_factory.mktemp("run") / "a {folder}"
+    assert cli("run", EXPLORE, "-p", "lambda1", "35%", "-p", "months", "96", "--out", out).exit_code == 0
+    return out
+
+
+@pytest.fixture
+def own(tmp_path):
+    settings = new_code_cell('word = "a"  # a word [text]\nfail = False', metadata={"tags": ["parameters"]})
+    nbformat.write(
+        new_notebook(cells=[settings, new_code_cell("assert not fail\nprint(word)")]), tmp_path / "own.ipynb"
+    )
+    return tmp_path / "own.ipynb"
+
+
+def test_a_run_answers_the_question_asked(finished):
+    summary = pd.read_csv(finished / "tables/summary.csv", index_col=0)
+    _, variance = TargetedPlan(100, 96, 0.004, 0.35, 0.01).final_moments(Lognormal(0.003792, 0.02))
+    assert list(summary.index) == ["fixed", "targeted"]
+    assert summary.loc["targeted", "sd"] == pytest.approx(variance**0.5, rel=0.03)
+    assert "lambda1 = 0.35 (baseline: 0.2)" in (finished / "report.html").read_text(encoding="utf-8")
+    assert (finished / "figures/outcomes.png").read_bytes().startswith(b"\x89PNG")
+    record = json.loads((finished / "run.json").read_bytes())
+    assert (record["format_version"], record["seed"], record["parameters"]["months"]) == (1, 2013, 96)
+
+
+def test_run_json_repeats_a_run_and_a_new_seed_does_not(cli, finished, tmp_path):
+    cli("run", "-f", finished / "run.json", "--out", tmp_path / "same")
+    cli("run", EXPLORE, "-f", finished / "run.json", "-p", "seed", "1", "--out", tmp_path / "other")
+    assert contents(tmp_path / "same/tables") == contents(finished / "tables") != contents(tmp_path / "other/tables")
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ([EXPLORE, "-p", "lamda1", "0.3"], "Did you mean 'lambda1'"),
+        ([EXPLORE, "-p", "months", "five"], "months must be a whole number, at least 1"),
+        ([EXPLORE, "-p", "volatility", "-0.1"], "volatility must be a number, at least 0"),
+        ([EXPLORE, "-p", "paths", "1e6"], "paths * months must be at most"),
+        ([EXPLORE, "-p", "seed", "1", "-p", "seed", "2"], "seed is given twice"),
+        ([EXPLORE, "-f", "missing.yaml"], "no parameter file"),
+        (["owadally2013/explor"], f"Did you mean '{EXPLORE}'"),
+        ([], "Name a notebook"),
+    ],
+)
+def test_bad_input_is_refused_before_a_kernel_starts(cli, tmp_path, monkeypatch, words, message):
+    monkeypatch.setattr("papermill.execute_notebook", lambda *_, **__: pytest.fail("A kernel started."))
+    result = cli("run", *words, "--out", tmp_path / "out")
+    assert (result.exit_code, message in result.stderr) == (2, True)
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("months: 5\nmonths: 6", "line 2: months is given twice"),
+        ("months: 5\ncap: [1", "line 2"),
+        ("months:\n  a: 1", "line 1: a value must be"),
+        ("- 1", "must hold lines"),
+        ('{"format_version": 99, "parameters": {}}', "format version 99"),
+    ],
+)
+def test_bad_parameter_files_name_the_line(cli, tmp_path, text, message):
+    (tmp_path / "p.yaml").write_text(text)
+    result = cli("run", EXPLORE, "-f", tmp_path / "p.yaml", "--out", tmp_path / "out")
+    assert (result.exit_code, message in result.stderr) == (2, True)
+
+
+def test_earlier_results_survive_a_refusal_and_a_failure(cli, own, tmp_path):
+    out = tmp_path / "out"
+    cli("run", own, "--out", out)
+    (out / "notes.txt").write_text("mine")
+    before = contents(out)
+    assert "--force" in cli("run", own, "--out", out).stderr
+    assert cli("run", own, "-p", "fail", "true", "--out", out, "--force").exit_code == 1
+    assert contents(out) == before
+    assert cli("run", own, "-p", "word", "b", "--out", out, "--force").exit_code == 0
+    assert contents(out).keys() == before.keys()
+    assert contents(out) != before
+
+
+def test_a_parameter_stays_text(cli, own, tmp_path):
+    text = '"; raise SystemExit # <img src=x onerror=alert(1)> {{7*7}} \\'
+    assert cli("run", own, "-p", "word", text, "--out", tmp_path / "out").exit_code == 0
+    assert nbformat.read(tmp_path / "out/notebook.ipynb", 4).cells[-1].outputs[0].text == text + "\n"
+    assert "<img src=x" not in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+
+
+def test_plain_papermill_runs_and_the_notebook_refuses_for_itself(shell, root, tmp_path):
+    command = ["papermill", root / f"chapters/{EXPLORE}.ipynb", "out.ipynb", "-p", "volatility"]
+    assert shell(*command, "3%", cwd=tmp_path).returncode == 0
+    assert "volatility must be a number" in shell(*command, "-1", cwd=tmp_path).stderr
+
+
+def test_list(cli):
+    assert EXPLORE in cli("list").stdout
+    line = next(line for line in cli("list", EXPLORE).stdout.splitlines() if "volatility" in line)
+    assert all(part in line for part in ("0.02", "per month", "standard deviation", "at least 0"))

@@ -1,0 +1,131 @@
+"""The built book, opened from disk in Chromium. Some faults, such as a bad macro, show nowhere else."""
+
+import re
+import shutil
+from urllib.parse import unquote, urlparse
+from urllib.request import url2pathname
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed, so the pages are not tested.")
+
+INSPECT = """() => {
+  const all = selector => [...document.querySelectorAll(selector)];
+  const prose = (document.querySelector('article') || document.body).cloneNode(true);
+  prose.querySelectorAll('pre, code, script, style, mjx-container').forEach(node => node.remove());
+  return {
+    links: all('a[href]').map(a => a.href).filter(href => href.startsWith('file:')),
+    anchors: all('[id]').map(node => node.id),
+    images: all('img').filter(i => !i.naturalWidth || !i.alt || i.alt.endsWith('.png')).map(i => i.src.slice(0, 80)),
+    mathematics: [
+      ...all('mjx-merror, mjx-container [style*="color: red"], [data-mjx-error]'),
+      ...all('.math').filter(node => !node.querySelector('mjx-container')),
+    ].map(node => node.textContent),
+    prose: prose.textContent,
+    overflow: document.documentElement.scrollWidth - window.innerWidth,
+  };
+}"""
+
+
+@pytest.fixture(scope="module")
+def site(shell, root, tmp_path_factory):
+    out = tmp_path_factory.mktemp("site")
+    result = shell("pensionlib", "build", "--out", out, cwd=root)
+    assert result.returncode == 0, result.stderr
+    return out
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM)
+
+
+def visit(browser, path):
+    """Open a page at a phone's width. Returns it, and its console errors and requests to any host."""
+    page, faults = browser.new_page(viewport={"width": 390, "height": 800}), []
+    page.route(re.compile("^https?:"), lambda route: (faults.append(route.request.url), route.abort()))
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.goto(path.as_uri())
+    page.evaluate("window.MathJax?.startup?.promise")
+    return page, faults
+
+
+def inspect(browser, path):
+    page, faults = visit(browser, path)
+    found = page.evaluate(INSPECT) | {"faults": faults}
+    page.close()
+    found["markup"] = re.findall(r".{0,30}(?:\$|\\[a-z(]|\{\{|```|\*\*).{0,30}", found["prose"])
+    return found
+
+
+@pytest.fixture(scope="module")
+def pages(browser, site):
+    paths = [site / "index.html", *site.glob("chapters/*/*.html"), *site.glob("docs/*.html")]
+    return {str(path): inspect(browser, path) for path in paths}
+
+
+@pytest.mark.parametrize("kind", ["faults", "images", "mathematics", "markup"])
+def test_no_page_has_faults(pages, kind):
+    assert len(pages) > 5
+    assert {name: page[kind] for name, page in pages.items() if page[kind]} == {}
+
+
+def test_every_link_leads_somewhere(pages, site):
+    broken = []
+    for link in {link for page in pages.values() for link in page["links"]}:
+        path, anchor = url2pathname(urlparse(link).path), unquote(urlparse(link).fragment)
+        if not (site / path).exists() or (anchor and anchor not in pages[path]["anchors"]):
+            broken.append(link)
+    assert broken == []
+
+
+def test_wide_tables_scroll_and_the_page_does_not(pages, browser, site):
+    assert [name for name, page in pages.items() if page["overflow"] > 0] == []
+    page, _ = visit(browser, site / "chapters/owadally2013/gains.html")
+    assert page.locator("#table-9 .pl-scroll").evaluate("box => { box.scrollLeft = 99; return box.scrollLeft }") == 99
+
+
+def test_search_finds_a_term(browser, site):
+    page, faults = visit(browser, site / "index.html")
+    page.goto(f"{(site / 'search.html').as_uri()}?q=kurtosis")
+    page.wait_for_selector("#search-results a[href*='owadally2013/plans']")
+    assert faults == []
+
+
+def test_every_chapter_has_a_slider_that_changes_its_figure(browser, site):
+    for chapter in site.glob("chapters/*"):
+        path = next(p for p in chapter.glob("*.html") if 'class="pl-slider"' in p.read_text(encoding="utf-8"))
+        page, faults = visit(browser, path)
+        for slider in page.locator(".pl-slider input").all():
+            before = page.locator(".pl-stack").screenshot()
+            slider.press("Home")
+            assert page.locator(".pl-stack").screenshot() != before, path
+        assert faults == []
+
+
+def test_a_solution_unfolds(browser, site):
+    page, _ = visit(browser, site / "chapters/owadally2013/exercises.html")
+    solution = page.locator("div.solution").first
+    folded = solution.bounding_box()["height"]
+    solution.locator(".admonition-title").click()
+    page.wait_for_timeout(500)
+    assert solution.bounding_box()["height"] > 2 * folded
+    assert "by hand 2.0002" in solution.inner_text()
+
+
+def test_tables_and_notebooks_download(browser, site):
+    page, _ = visit(browser, site / "chapters/owadally2013/plans.html")
+    with page.expect_download() as download:
+        page.locator("#table-1 a[download]").click()
+    assert "error=0,FC sd,9.458" in download.value.path().read_text()
+    assert page.locator("a[href$='_sources/chapters/owadally2013/plans.ipynb']").count() == 1
+
+
+def test_a_report_stands_alone(browser, cli, tmp_path):
+    assert cli("run", "owadally2013/plans", "-p", "months", "24", "--out", tmp_path).exit_code == 0
+    found = inspect(browser, tmp_path / "report.html")
+    assert found["faults"] + found["images"] + found["mathematics"] + found["markup"] == []

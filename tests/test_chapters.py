@@ -1,0 +1,36 @@
+"""Rules that every notebook of the book keeps. nbval runs the notebooks themselves."""
+
+import json
+import re
+
+import pytest
+
+from pensionlib.parameters import declared
+from pensionlib.rerun.catalogue import find, notebook_names, read_cells
+
+
+def test_every_notebook_is_in_the_table_of_contents(root):
+    on_disk = {f"{path.parent.name}/{path.stem}" for path in root.glob("chapters/*/*.ipynb")}
+    assert on_disk == set(notebook_names())
+
+
+@pytest.mark.parametrize("name", notebook_names())
+def test_defaults_are_the_baseline_and_are_explained(name):
+    notebook, declaration = find(name), declared(name)
+    assert set(notebook.settings) == set(declaration.parameters)
+    assert declaration.changed(notebook.values({})) == []
+    assert all(setting.meaning and setting.unit for setting in notebook.settings.values())
+
+
+@pytest.mark.parametrize("name", notebook_names())
+def test_every_parameter_is_used(name):
+    notebook = find(name)
+    code = "\n".join(s for kind, tags, s in read_cells(notebook.path) if kind == "code" and "parameters" not in tags)
+    assert f'Study("{name}", globals())' in code
+    used = set(re.findall(r"\w+", code.replace("study.rng(", "seed ")))
+    assert set(notebook.settings) <= used
+
+
+@pytest.mark.parametrize("name", notebook_names())
+def test_notebooks_are_stored_without_outputs(name):
+    assert not any(cell.get("outputs") for cell in json.loads(find(name).path.read_bytes())["cells"])
