@@ -81,6 +81,8 @@ def run(name: str, pairs: Pairs, file: Path | None, out: Path, force: bool) -> N
 
     notebook, given, earlier = _request(name, pairs, file)
     record, failed = run_notebook(notebook, given, out, force)
+    for warning in notebook.declaration.idle(record.parameters):
+        errors.print(f"Warning: {warning}")
     for source, checksum in record.data.items():
         if earlier.data.get(source, checksum) != checksum:
             errors.print(f"Warning: {source} has changed since the run that {file} records.")

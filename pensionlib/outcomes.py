@@ -1,8 +1,20 @@
-"""What a plan does over time: simulated paths, or their exact moments."""
+"""What a plan does over time: simulated paths, and their means and variances."""
 
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 from pensionlib.arrays import Array
+from pensionlib.errors import require
+
+Value = TypeVar("Value", float, Array)
+
+
+class Moments(NamedTuple, Generic[Value]):
+    """Means and variances of the fund and the contribution: numbers, or arrays over times 0 to T."""
+
+    mean_fund: Value
+    var_fund: Value
+    mean_contribution: Value
+    var_contribution: Value
 
 
 class Paths(NamedTuple):
@@ -11,11 +23,11 @@ class Paths(NamedTuple):
     fund: Array
     contribution: Array
 
+    def across_paths(self) -> Moments[Array]:
+        """The repeated method: the moments at each time, over all paths."""
+        return Moments(self.fund.mean(1), self.fund.var(1), self.contribution.mean(1), self.contribution.var(1))
 
-class Moments(NamedTuple):
-    """Exact means and variances of the fund and the contribution at times 0 to T."""
-
-    mean_fund: Array
-    var_fund: Array
-    mean_contribution: Array
-    var_contribution: Array
+    def over_time(self, burn_in: int = 0) -> Moments[Array]:
+        """The ergodic method: the moments along each path, leaving out its first ``burn_in`` years."""
+        require(0 <= burn_in < len(self.fund) - 1, f"burn_in must leave some of the {len(self.fund) - 1} periods.")
+        return Paths(self.fund[burn_in:].T, self.contribution[burn_in:].T).across_paths()

@@ -15,6 +15,7 @@ import yaml
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
 from pensionlib.errors import InputError, require, unknown
+from pensionlib.files import LARGEST_FILE
 from pensionlib.sources import book_root
 
 #: Parameters that change the sample but not the model, and so keep the verdicts.
@@ -38,6 +39,8 @@ class Parameter(BaseModel):
     at_most: float | None = None
     choices: list[str] | None = None
     longest: int = 50
+    #: When the parameter matters: another's name with its values, or with "given" for anything but none.
+    applies: dict[str, list[str]] = {}
 
     @property
     def form(self) -> str:
@@ -119,13 +122,24 @@ class Declaration(BaseModel):
         """The parameters that are not at their baseline."""
         return [name for name, parameter in self.parameters.items() if values[name] != parameter.paper]
 
+    def idle(self, values: Mapping[str, Any]) -> list[str]:
+        """A warning for each parameter that was changed but plays no part, given the others."""
+        warnings = []
+        for name in self.changed(values):
+            for other, cases in self.parameters[name].applies.items():
+                case = "none" if values[other] is None else values[other]
+                if case not in cases and (case == "none" or "given" not in cases):
+                    warnings.append(f"{name} has no effect here: it applies only if {other} is {' or '.join(cases)}.")
+        return warnings
+
 
 def declared(notebook: str) -> Declaration:
     """The declaration for a notebook such as ``owadally2013/explore``."""
     chapter, _, name = notebook.partition("/")
     path = book_root() / "chapters" / chapter / "parameters.yaml"
     require(path.is_file(), f"No parameters are declared for {notebook!r}: {path} is missing.")
-    entries = yaml.safe_load(path.read_text(encoding="utf-8"))["notebooks"]
+    parts = (part.read_text(encoding="utf-8") for part in (path.parents[1] / "common.yaml", path))
+    entries = yaml.safe_load("\n".join(parts))["notebooks"]
     if name not in entries:
         raise unknown(f"notebook of {chapter}", name, entries)
     return Declaration.model_validate(entries[name])
@@ -155,4 +169,5 @@ def _existing_file(name: str, given: Any, base: Path) -> str:
     except (OSError, ValueError, RuntimeError):
         path, found = Path(str(given)), False
     require(found, f"{name}: there is no file at {str(path)!r:.300}.")
+    require(path.stat().st_size <= LARGEST_FILE, f"{name}: the file is over the limit of {LARGEST_FILE:,} bytes.")
     return str(path)

@@ -55,6 +55,7 @@ def small_book(tmp_path):
     for name in ("stress.ipynb", "parameters.yaml"):
         shutil.copy(ROOT / "chapters/owadally2013" / name, chapter)
     shutil.copy(ROOT / "_config.yml", tmp_path)
+    shutil.copy(ROOT / "chapters/common.yaml", chapter.parent)
     (chapter / "plans.md").write_text("# Plans\n")
     source = (chapter / "stress.ipynb").read_text(encoding="utf-8")
     (chapter / "stress.ipynb").write_text(source.replace("plans.ipynb", "plans.md"), encoding="utf-8")

@@ -2,7 +2,7 @@
 shared:
   sample: &sample
     paths: {paper: 10000, at_least: 100, at_most: 1000000}
-    seed: &seed {paper: 2013, at_least: 0, at_most: 4294967295}
+    seed: {<<: *seed, paper: 2013}
   goal: &goal
     target: {paper: 100.0, above: 0, at_most: 1.0e+12}
     months: {paper: 60, at_least: 1, at_most: 1200}
@@ -18,6 +18,13 @@ shared:
     months: {paper: 60, at_least: 6, at_most: 480}
     volatility: {paper: 0.02, at_least: 0.0001, at_most: 0.1}
   memory: &memory {paths * months: 15000000}
+  pension: &pension
+    <<: *own_history
+    life_table_file: *file
+    discount_rate: {paper: 0.04, at_least: -0.05, at_most: 0.2}
+    period: {paper: 5, at_least: 1, at_most: 60}
+    lambda1: {paper: 0.5, at_least: 0, at_most: 2}
+    lambda2: {paper: 0.03, at_least: 0, at_most: 2}
 
 notebooks:
   plans:
@@ -41,6 +48,18 @@ notebooks:
       <<: [*risky_goal, *gains]
       optimism: {paper: 0.003, at_least: -0.02, at_most: 0.02}
       weights: {paper: [0, 1, 10, 30, 100, 300, 1000], at_least: 0, at_most: 1000000, longest: 20}
+  pension:
+    parameters:
+      <<: [*pension, *sample]
+    products_at_most: {paths: 200000}
+  explore_pension:
+    parameters:
+      <<: [*pension, *sample]
+      equity_share: {paper: 0.6, at_least: 0, at_most: 1}
+      assumption_error: {paper: 0.0, at_least: -0.1, at_most: 0.1}
+      years: {paper: 40, at_least: 1, at_most: 500}
+      block_years: {paper: 1, at_least: 1, at_most: 50}
+    products_at_most: {paths * years: 15000000}
   explore:
     parameters:
       <<: [*goal, *gains, *sample]

@@ -1,11 +1,19 @@
 """The one style that all figures share."""
 
 import io
+from collections.abc import Mapping
+from math import inf
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
+from numpy.typing import ArrayLike
+
+from pensionlib.arrays import Array
 
 #: Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
@@ -42,3 +50,36 @@ def as_png(figure: Figure) -> bytes:
     image = io.BytesIO()
     figure.savefig(image, format="png", dpi=96 * SHARPNESS, metadata={"Software": None})
     return image.getvalue()
+
+
+def fan(axes: Axes, times: ArrayLike, paths: Array, colour: str = "C0") -> None:
+    """Draw the median, the middle half and the middle 90% of an array of times x paths."""
+    p5, p25, median, p75, p95 = np.quantile(paths, [0.05, 0.25, 0.5, 0.75, 0.95], axis=1)
+    axes.fill_between(times, p5, p95, color=colour, alpha=0.18, linewidth=0, label="Middle 90%")
+    axes.fill_between(times, p25, p75, color=colour, alpha=0.35, linewidth=0, label="Middle half")
+    axes.plot(times, median, "-", color=colour, label="Median")
+
+
+def curves(
+    axes: Axes,
+    frames: Mapping[str, pd.DataFrame],
+    y: str,
+    x: str | None = None,
+    reach: float = inf,
+    mark_lowest: bool = False,
+) -> None:
+    """Draw a labelled line for each frame, against the column ``x`` or else the index.
+
+    Risks soar near the edge of stability, so the view stops at ``reach`` times the lowest value.
+    """
+    finite = {name: frame[np.isfinite(frame[y])] for name, frame in frames.items()}
+    lowest = [frame.loc[[frame[y].idxmin()]] for frame in finite.values() if len(frame)]
+    for name, frame in finite.items():
+        (line,) = axes.plot(frame[x] if x else frame.index, frame[y], label=name)
+        if mark_lowest and len(frame):
+            best = frame[y].idxmin()
+            axes.plot(frame[x][best] if x else best, frame[y][best], "o", color=line.get_color(), markersize=6)
+    axes.legend()
+    if lowest and reach < inf and (floor := pd.concat(lowest))[y].min() > 1e-12:
+        axes.set_ylim(0, max(reach * floor[y].min(), 1.5 * floor[y].max()))
+        axes.set_xlim(0, min(axes.get_xlim()[1], 3 * (floor[x] if x else floor.index).max()))

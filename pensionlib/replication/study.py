@@ -54,6 +54,8 @@ class Study:
             )
             verdicts = "" if self.as_published else " Nothing below is compared with the paper."
             self.notice(f"This run differs from the baseline: {differences}.{verdicts}")
+        for warning in declaration.idle(self.values):
+            self.notice(warning)
 
     @property
     def as_published(self) -> bool:
@@ -108,7 +110,7 @@ class Study:
     def table(self, rows: Rows | pd.DataFrame, name: str, caption: str, decimals: int | None = None) -> None:
         """Show a table of our own, from a data frame or from {row: {column: value}}."""
         frame = rows if isinstance(rows, pd.DataFrame) else _frame(_cells(rows))
-        csv = frame.to_csv(index_label=frame.index.name or "row", lineterminator="\n")
+        csv = tables.as_csv(frame)
         html = tables.block(name, escape(caption), tables.frame_html(frame, decimals), [], csv)
         self._show({"text/html": html}, {"kind": "table", "name": name, "csv": csv})
 
@@ -129,7 +131,7 @@ class Study:
         if table == "text":  # the running text is compared in parts, each named for its first row
             anchor = "text-" + re.sub(r"\W+", "-", " ".join(next(iter(cells))).lower()).strip("-")
         judged = list(verdicts.values())
-        csv = _frame(cells).to_csv(index_label="row", lineterminator="\n")
+        csv = tables.as_csv(_frame(cells))
         html = tables.block(
             anchor,
             f"<b>{heading}</b> {escape(caption)}",

@@ -67,6 +67,16 @@ def block(anchor: str, caption: str, table: str, notes: Sequence[str], csv: str)
     return f'<div class="pl-block tex2jax_ignore mathjax_ignore" id="{anchor}"><p>{caption}</p>{table}{foot}</div>'
 
 
+def as_csv(frame: pd.DataFrame) -> str:
+    """Plain numbers, with the row names first. Text that a spreadsheet would run as a formula gets a leading '."""
+
+    def inert(value: object) -> object:
+        return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(tuple("=+-@")) else value
+
+    safe = frame.map(inert).rename(index=inert, columns=inert)
+    return safe.to_csv(index_label=frame.index.name or "row", na_rep="nan", lineterminator="\n")
+
+
 def frame_html(frame: pd.DataFrame, decimals: int | None) -> str:
     """A table of our own."""
 

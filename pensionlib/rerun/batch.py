@@ -29,7 +29,7 @@ def execute_all(names: Sequence[str], console: Console, cache: Path | None = Non
 
     def one(notebook: Notebook) -> tuple[NotebookNode, str]:
         stem = notebook.name.replace("/", ".")
-        inputs = [notebook.path, *notebook.path.parent.glob("*.yaml"), *notebook.path.parent.glob("*.py")]
+        inputs = [notebook.path, notebook.path.with_name("parameters.yaml"), notebook.path.parents[1] / "common.yaml"]
         entry = f"{stem}.{_fingerprint(inputs, shared)}.ipynb"
         if cache and (cache / entry).is_file():
             return nbformat.read(cache / entry, as_version=4), "unchanged"

@@ -8,7 +8,7 @@ import yaml
 from pydantic import BaseModel, ValidationError
 
 from pensionlib.errors import InputError, require
-from pensionlib.text import decode
+from pensionlib.files.text import decode
 
 FORMAT_VERSION = 1
 LARGEST_FILE = 200_000

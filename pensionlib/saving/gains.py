@@ -8,7 +8,8 @@ from scipy.optimize import minimize
 
 from pensionlib.arrays import Array
 from pensionlib.errors import require
-from pensionlib.markets.moments import HasMoments, advance
+from pensionlib.markets.long_run import persistence
+from pensionlib.markets.moments import HasMoments
 from pensionlib.saving.targeted import TargetedPlan
 
 
@@ -54,7 +55,4 @@ def shock_persistence(lambda1: float, lambda2: float, market: HasMoments) -> flo
     risky = np.outer([1.0, 1.0], [1 - lambda1, -lambda2])
     if lambda2 == 0:  # the sum of deficits wanders, but nothing depends on it
         sure, risky = sure[:1, :1], risky[:1, :1]
-    kernels = market.kernels()
-    shape = (len(kernels.start), *sure.shape)
-    columns = [advance(unit.reshape(shape), (sure, risky), kernels).ravel() for unit in np.eye(shape[0] * sure.size)]
-    return float(np.abs(np.linalg.eigvals(columns)).max())
+    return persistence([(sure, risky)], market)

@@ -88,7 +88,7 @@ class TargetedPlan:
         exact = self.moments(market)
         return float(self.target - exact.mean_fund[-1]), float(exact.var_fund[-1])
 
-    def moments(self, market: HasMoments) -> Moments:
+    def moments(self, market: HasMoments) -> Moments[Array]:
         """Exact means and variances at times 0 to T. A capped plan is not linear, and has none."""
         require(self.cap is None, "A plan with a cap has no exact moments: simulate it.")
         schedule, level = self.schedule, self.level_contribution

@@ -1,0 +1,16 @@
+"""Annuities, life tables, and the valuation of a model pension plan."""
+
+from pensionlib.actuarial.annuities import annuity_due, annuity_term
+from pensionlib.actuarial.model_plan import ModelPlan, Valuation, balanced
+from pensionlib.actuarial.mortality import LifeTable, life_table, read_life_table
+
+__all__ = [
+    "LifeTable",
+    "ModelPlan",
+    "Valuation",
+    "annuity_due",
+    "annuity_term",
+    "balanced",
+    "life_table",
+    "read_life_table",
+]

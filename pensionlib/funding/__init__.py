@@ -1,0 +1,23 @@
+"""Defined benefit: how a sponsor pays for a promise when returns are random."""
+
+from pensionlib.funding.exact import instability, long_run, moments
+from pensionlib.funding.frontiers import best_period, by_period, efficient, excess_variance
+from pensionlib.funding.portfolio import steadiest_policy
+from pensionlib.funding.rules import Amortization, Spreading, Targeted
+from pensionlib.funding.simulation import Limits, simulate
+
+__all__ = [
+    "Amortization",
+    "Limits",
+    "Spreading",
+    "Targeted",
+    "best_period",
+    "by_period",
+    "efficient",
+    "excess_variance",
+    "instability",
+    "long_run",
+    "moments",
+    "simulate",
+    "steadiest_policy",
+]

@@ -1,0 +1,90 @@
+"""A history of real returns on equities and bonds, and the US history that ships with the book."""
+
+import io
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from pensionlib.arrays import Array
+from pensionlib.errors import require, unknown
+from pensionlib.files.dates import month_name
+from pensionlib.sources import data_path, read_recorded
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Real growth factors for consecutive months (``per_year`` 12) or years (1).
+
+    ``start`` is the first month, counted as 12 * year + month - 1.
+    """
+
+    equity: Array
+    bond: Array
+    per_year: int
+    start: int
+    source: str
+
+    @property
+    def times(self) -> Array:
+        """The start of each period, in years."""
+        return self.start / 12 + np.arange(len(self.equity)) / self.per_year
+
+    def mix(self, equity_share: float) -> Array:
+        """The growth of a portfolio that is rebalanced to this share every period."""
+        return equity_share * self.equity + (1 - equity_share) * self.bond
+
+    def yearly(self) -> Self:
+        """The whole calendar years of a monthly history."""
+        if self.per_year == 1:
+            return self
+        skip = -self.start % 12
+        end = skip + (len(self.equity) - skip) // 12 * 12
+        equity, bond = (series[skip:end].reshape(-1, 12).prod(axis=1) for series in (self.equity, self.bond))
+        return replace(self, equity=equity, bond=bond, per_year=1, start=self.start + skip)
+
+    def rescaled(self, means: tuple[float, float], sds: tuple[float, float], correlation: float) -> Self:
+        """The history moved and stretched to these moments of the (equity, bond) returns per period."""
+        require(abs(correlation) <= 1, f"correlation must be from -1 to 1, not {correlation}.")
+        first, second = ((series - series.mean()) / series.std() for series in (self.equity, self.bond))
+        own = second - np.mean(first * second) * first
+        second = correlation * first + np.sqrt(1 - correlation**2) * own / own.std()
+        equity, bond = 1 + means[0] + sds[0] * first, 1 + means[1] + sds[1] * second
+        require(min(equity.min(), bond.min()) > 0, "At these moments a return would be below -100%.")
+        return replace(self, equity=equity, bond=bond, source=f"{self.source}, rescaled")
+
+    def __str__(self) -> str:
+        step, count = 12 // self.per_year, len(self.equity)
+        span = f"{month_name(self.start, step)} to {month_name(self.start + step * (count - 1), step)}"
+        moments = "; ".join(
+            f"{name} mean {series.mean() ** self.per_year - 1:.2%}, volatility {series.std() * self.per_year**0.5:.2%}"
+            for name, series in (("equity", self.equity), ("bond", self.bond))
+        )
+        frequency = "monthly" if step == 1 else "yearly"
+        return f"{self.source}: {count:,} {frequency} returns, {span}. Real, a year: {moments}."
+
+
+def us_history(equity: str = "value_weighted", bond: str = "bill", first: int = 1926, last: int = 2015) -> History:
+    """Monthly US real returns for these calendar years, within July 1926 to November 2018.
+
+    ``equity`` is ``value_weighted`` or ``equal_weighted``, a stand-in made from the size and value factors.
+    ``bond`` is ``bill`` (one month) or ``ten_year``.
+    """
+    table = pd.read_csv(io.BytesIO(read_recorded(data_path("markets/us_monthly.csv"))), index_col="month") / 100
+    table = table.loc[100 * first : 100 * last + 12]
+    require(len(table), f"The US history has no months from {first} to {last}.")
+    equities = {"value_weighted": table.market, "equal_weighted": table.market + 0.84 * table.smb + 0.31 * table.hml}
+    if equity not in equities:
+        raise unknown("equity index", equity, equities)
+    if bond not in ("bill", "ten_year"):
+        raise unknown("bond index", bond, ("bill", "ten_year"))
+    real = [((1 + series) / (1 + table.inflation)).to_numpy() for series in (equities[equity], table[bond])]
+    year, month = divmod(int(table.index[0]), 100)
+    return History(real[0], real[1], 12, 12 * year + month - 1, f"US history ({equity}, {bond})".replace("_", "-"))
+
+
+def uk_stand_in() -> History:
+    """Yearly US real returns of 1950-2008, rescaled to the moments of UK equities and gilts: see ``data/markets``."""
+    us = us_history(bond="ten_year", first=1950, last=2008).yearly()
+    return us.rescaled(means=(0.0881, 0.0216), sds=(0.238, 0.118), correlation=0.42)
