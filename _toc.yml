@@ -12,6 +12,22 @@ parts:
           - file: chapters/cairns1994/savers
           - file: chapters/cairns1994/explore
           - file: chapters/cairns1994/exercises
+      - file: chapters/owadally2004/index
+        sections:
+          - file: chapters/owadally2004/independent
+          - file: chapters/owadally2004/memory
+          - file: chapters/owadally2004/economies
+          - file: chapters/owadally2004/control
+          - file: chapters/owadally2004/explore
+          - file: chapters/owadally2004/exercises
+      - file: chapters/blake2011/index
+        sections:
+          - file: chapters/blake2011/targets
+          - file: chapters/blake2011/strategy
+          - file: chapters/blake2011/sensitivity
+          - file: chapters/blake2011/grid
+          - file: chapters/blake2011/explore
+          - file: chapters/blake2011/exercises
       - file: chapters/owadally2013/index
         sections:
           - file: chapters/owadally2013/plans
@@ -22,6 +38,19 @@ parts:
           - file: chapters/owadally2013/explore
           - file: chapters/owadally2013/explore_pension
           - file: chapters/owadally2013/exercises
+      - file: chapters/forsyth2019/index
+        sections:
+          - file: chapters/forsyth2019/markets
+          - file: chapters/forsyth2019/strategies
+          - file: chapters/forsyth2019/alternatives
+          - file: chapters/forsyth2019/savers
+          - file: chapters/forsyth2019/explore
+          - file: chapters/forsyth2019/exercises
+      - file: chapters/synthesis/index
+        sections:
+          - file: chapters/synthesis/saver
+          - file: chapters/synthesis/sponsor
+          - file: chapters/synthesis/exercises
   - caption: How well it replicates
     chapters:
       - file: docs/scorecard

@@ -95,6 +95,50 @@ def run(name: str, pairs: Pairs, file: Path | None, out: Path, force: bool) -> N
 
 
 @app.command()
+@_notebook
+@click.option(
+    "-g", "--grid", "axes", nargs=2, multiple=True, metavar="NAME V1,V2", help="A parameter's values. May be repeated."
+)
+@_parameters
+@_file
+@_out
+@_force
+@click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler to use, in place of this machine's cores.")
+@_exit_on_error()
+def sweep(
+    name: str, axes: Pairs, pairs: Pairs, file: Path | None, out: Path, force: bool, scheduler: str | None
+) -> None:
+    """Rerun a notebook over a grid, and write sweep.csv and a plot. Run it again to resume."""
+    from pensionlib.rerun.sweep import Sweep
+
+    notebook, given, _ = _request(name, pairs, file)
+    for key in {key for key, _ in axes} & {key for key, _ in pairs}:
+        raise InputError(f"{key} is given with both -g and -p.")
+    plan = Sweep.of(notebook, given, axes)
+    for warning in plan.idle():
+        errors.print(f"Warning: {warning}")
+    failures = plan.run(out, force, scheduler, console)
+    for point, reason in failures.items():
+        errors.print(f"FAILED {point}: {reason}")
+    if len(failures) < len(plan.points):
+        console.print(f"Wrote {out / 'sweep.csv'}")
+    if failures:
+        sys.exit(1)
+
+
+@app.command()
+@click.argument("folder", metavar="DIR", type=_PATH)
+@click.option("--no-solutions", is_flag=True, help="Leave out the solutions to the exercises.")
+@_exit_on_error()
+def init(folder: Path, no_solutions: bool) -> None:
+    """Write an editable copy of the book's sources, for coursework."""
+    from pensionlib.rerun.working_copy import write_copy
+
+    write_copy(folder, solutions=not no_solutions)
+    console.print(f"Wrote {folder}. Inside that folder, pensionlib's commands and notebooks use this copy.")
+
+
+@app.command()
 @click.argument("chapters", metavar="[CHAPTER]...", nargs=-1)
 @click.option("--out", type=_PATH, default="_build/scorecard.csv", metavar="FILE.csv", help="The file to write.")
 @_exit_on_error()

@@ -111,12 +111,16 @@ class Declaration(BaseModel):
     def check(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """All of the parameters, converted and then checked against each other."""
         values = self.convert(given)
+        self.check_together(values)
+        return values
+
+    def check_together(self, values: Mapping[str, Any]) -> None:
+        """Apply the limits that bind several parameters."""
         for product, most in self.products_at_most.items():
             size = prod(values[name] for name in product.split(" * "))
             require(size <= most, f"{product} must be at most {most:,}, to fit in memory; got {size:,}.")
         for low, high in self.ordered:
             require(values[low] < values[high], f"{low} ({values[low]}) must be below {high} ({values[high]}).")
-        return values
 
     def changed(self, values: Mapping[str, Any]) -> list[str]:
         """The parameters that are not at their baseline."""

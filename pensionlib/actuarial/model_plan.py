@@ -94,3 +94,23 @@ class ModelPlan:
         elif method == "attained_age":
             cost = np.sum(benefits - reserve) / future_pay.sum()
         return Valuation(float(reserve.sum() + paid @ values), float(cost), float(paid.sum()), rate)
+
+    def project(self, wages: Array, rate: float, salary_growth: float) -> Valuation[Array]:
+        """Projected unit credit valuations at times 0 to T, with level pensions, per unit of each year's payroll.
+
+        ``wages`` holds actual growth factors, as years x paths. ``salary_growth`` is the valuation's assumption,
+        and is also taken to have held before time 0. Each cohort's pension was fixed by wages when it retired.
+        """
+        steady = self.value(rate, salary_growth=salary_growth, indexed=False)
+        pensions = self.pension * self.members()[1]
+        weights = pensions * np.stack(
+            [self.pension_values((1 + rate) * (1 + salary_growth) - 1), np.ones(len(pensions))]
+        )
+        lags = np.arange(len(pensions))
+        expected = (1.0 + salary_growth) ** -lags
+        # The wage index starts in the year when the oldest pensioner of time 0 retired.
+        index = np.vstack([np.outer(expected[::-1], np.ones(wages.shape[1])), np.cumprod(wages, axis=0)])
+        totals = np.stack([weights[:, ::-1] @ index[t : t + len(lags)] for t in range(len(wages) + 1)], axis=1)
+        in_payment, outgo = totals / index[len(lags) - 1 :]
+        liability = steady.liability - weights[0] @ expected + in_payment
+        return Valuation(liability, np.broadcast_to(steady.normal_cost, liability.shape), outgo, rate)

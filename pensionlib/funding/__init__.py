@@ -1,14 +1,24 @@
 """Defined benefit: how a sponsor pays for a promise when returns are random."""
 
+from pensionlib.funding.control import FundingProblem, OptimalControl
 from pensionlib.funding.exact import instability, long_run, moments
-from pensionlib.funding.frontiers import best_period, by_period, efficient, excess_variance
+from pensionlib.funding.frontiers import (
+    best_period,
+    by_period,
+    efficient,
+    excess_variance,
+    orderings,
+    simulated_by_period,
+)
 from pensionlib.funding.portfolio import steadiest_policy
 from pensionlib.funding.rules import Amortization, Spreading, Targeted
 from pensionlib.funding.simulation import Limits, simulate
 
 __all__ = [
     "Amortization",
+    "FundingProblem",
     "Limits",
+    "OptimalControl",
     "Spreading",
     "Targeted",
     "best_period",
@@ -18,6 +28,8 @@ __all__ = [
     "instability",
     "long_run",
     "moments",
+    "orderings",
     "simulate",
+    "simulated_by_period",
     "steadiest_policy",
 ]

@@ -2,14 +2,18 @@
 
 from collections.abc import Callable, Iterable
 from math import nan
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pensionlib.actuarial import Valuation
+from pensionlib.arrays import Array
 from pensionlib.funding.exact import long_run
 from pensionlib.funding.rules import Rule
+from pensionlib.funding.simulation import simulate
 from pensionlib.markets.moments import HasMoments
+from pensionlib.outcomes import Moments
 
 
 def by_period(
@@ -18,6 +22,22 @@ def by_period(
     """The long-run moments of ``rule(period)``, with one row for each period."""
     periods = list(periods)
     return pd.DataFrame([long_run(valuation, rule(m), market) for m in periods], pd.Index(periods, name="period"))
+
+
+def simulated_by_period(
+    valuation: Valuation[Any],
+    rule: Callable[[int], Rule],
+    growth: Array,
+    periods: Iterable[int],
+    salary_growth: Array | None = None,
+) -> pd.DataFrame:
+    """Like `by_period`, but across simulated paths at their horizon. The fund is measured as a funding level."""
+    rows = {}
+    for period in periods:
+        fund, contribution = simulate(valuation, rule(period), growth, salary_growth=salary_growth)
+        level = fund[-1] / np.broadcast_to(valuation.liability, fund.shape)[-1]
+        rows[period] = Moments(level.mean(), level.var(), contribution[-1].mean(), contribution[-1].var())
+    return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="period"))
 
 
 def best_period(risk: pd.Series) -> float:
@@ -42,3 +62,24 @@ def excess_variance(frontier: pd.DataFrame, rival: pd.DataFrame) -> pd.Series:
     finite = frontier[np.isfinite(frontier.var_fund)]
     matched = np.interp(np.log(finite.var_fund), best.var_fund, best.var_contribution, left=nan)
     return finite.var_contribution / np.exp(matched) - 1
+
+
+def orderings(spreading: pd.DataFrame, amortization: pd.DataFrame) -> dict[str, bool]:
+    """Which of the relations between the two rules that hold for independent returns hold for these frontiers.
+
+    Both frames cover the same periods, in order, from 1, at which the rules are the same.
+    """
+    frames = spreading, amortization
+    best = [best_period(frame.var_contribution) for frame in frames]
+    longer, finite = spreading.index > 1, np.isfinite(amortization.var_fund)
+    shorter = longer & (spreading.index < best[1])
+    return {
+        "fund risk rises with the period": all(frame.var_fund.is_monotonic_increasing for frame in frames),
+        "amortization has the steadier fund": bool((amortization.var_fund < spreading.var_fund)[longer & finite].all()),
+        "contribution risk falls, then rises": all(1 < period < spreading.index[-1] for period in best),
+        "amortization's best period is longer": bool(best[1] > best[0]),
+        "below it, spreading has the steadier contribution": bool(
+            (spreading.var_contribution < amortization.var_contribution)[shorter].all()
+        ),
+        "spreading is more efficient": bool((excess_variance(amortization[longer], spreading).dropna() > 0).all()),
+    }

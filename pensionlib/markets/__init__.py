@@ -1,21 +1,32 @@
 """Return models. Each draws growth factors, 1 + return, as an array of periods x paths."""
 
-from pensionlib.markets.bootstrap import Bootstrap
+from pensionlib.markets.bootstrap import Bootstrap, StationaryBootstrap
 from pensionlib.markets.economy import Economy, Force
 from pensionlib.markets.history import History, uk_stand_in, us_history
 from pensionlib.markets.history_file import read_history
-from pensionlib.markets.returns import AR1, Lognormal, ReturnModel, WithJumps
+from pensionlib.markets.kou import Kou
+from pensionlib.markets.returns import AR1, MA1, Lognormal, Normal, ReturnModel, WithJumps
+from pensionlib.markets.two_assets import Returns, TwoAssets
+from pensionlib.markets.wilkie import Wilkie, wilkie
 
 __all__ = [
     "AR1",
+    "MA1",
     "Bootstrap",
     "Economy",
     "Force",
     "History",
+    "Kou",
     "Lognormal",
+    "Normal",
     "ReturnModel",
+    "Returns",
+    "StationaryBootstrap",
+    "TwoAssets",
+    "Wilkie",
     "WithJumps",
     "read_history",
     "uk_stand_in",
     "us_history",
+    "wilkie",
 ]

@@ -6,10 +6,12 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from pensionlib.arrays import Array
 from pensionlib.errors import require, unknown
 from pensionlib.files.dates import month_name
+from pensionlib.markets.two_assets import Returns
 from pensionlib.sources import data_path, read_recorded
 
 
@@ -33,7 +35,7 @@ class History:
 
     def mix(self, equity_share: float) -> Array:
         """The growth of a portfolio that is rebalanced to this share every period."""
-        return equity_share * self.equity + (1 - equity_share) * self.bond
+        return Returns(self.equity, self.bond).mix(equity_share)
 
     def yearly(self) -> Self:
         """The whole calendar years of a monthly history."""
@@ -43,6 +45,25 @@ class History:
         end = skip + (len(self.equity) - skip) // 12 * 12
         equity, bond = (series[skip:end].reshape(-1, 12).prod(axis=1) for series in (self.equity, self.bond))
         return replace(self, equity=equity, bond=bond, per_year=1, start=self.start + skip)
+
+    @property
+    def bond_rate(self) -> float:
+        """The bond's mean log return, per year."""
+        return float(np.log(self.bond).mean() * self.per_year)
+
+    def shifted(self, equity_rate: float, bond_rate: float) -> Self:
+        """The history with a constant added to each asset's log returns, to give them these means per year."""
+        equity, bond = (
+            series * np.exp(rate / self.per_year - np.log(series).mean())
+            for series, rate in ((self.equity, equity_rate), (self.bond, bond_rate))
+        )
+        return replace(self, equity=equity, bond=bond, source=f"{self.source}, shifted")
+
+    def cohorts(self, years: int) -> Returns:
+        """Every run of this many years that starts on an anniversary of the first period, as one path each."""
+        yearly = replace(self, start=0).yearly()
+        require(years <= len(yearly.equity), f"The history has {len(yearly.equity)} whole years, not {years}.")
+        return Returns(*(sliding_window_view(series, years).T for series in (yearly.equity, yearly.bond)))
 
     def rescaled(self, means: tuple[float, float], sds: tuple[float, float], correlation: float) -> Self:
         """The history moved and stretched to these moments of the (equity, bond) returns per period."""

@@ -9,11 +9,12 @@ The matrix :math:`E[x x']` then obeys a linear recursion, which holds the means 
 """
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, cast
 
 import numpy as np
 
 from pensionlib.arrays import Array
+from pensionlib.errors import require
 
 Step = tuple[Array, Array]
 
@@ -61,3 +62,11 @@ def mean_and_variance(second: Array, weights: Array) -> tuple[Array, Array]:
     mean = product[..., -1]
     # Rounding can leave a zero variance just below zero.
     return mean, np.maximum(product @ weights - mean**2, 0.0)
+
+
+def growth_moments(market: object) -> tuple[float, float]:
+    """The mean and variance of one period's growth factor."""
+    require(hasattr(market, "kernels"), f"{type(market).__name__} returns have no exact moments.")
+    kernels = cast(HasMoments, market).kernels()
+    _, mean, mean_square = kernels.weights.sum(axis=2) @ kernels.start
+    return float(mean), float(max(mean_square - mean**2, 0.0))

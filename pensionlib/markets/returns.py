@@ -53,8 +53,35 @@ class Lognormal:
     def sample(self, periods: int, paths: int, rng: np.random.Generator) -> Array:
         return _growth(self, rng.standard_normal((periods, paths)))
 
+    def growth_at(self, scores: Array) -> Array:
+        """The growth factors at these standard normal scores: the quantile function, on a normal scale."""
+        return _growth(self, scores.copy())
+
     def kernels(self) -> Kernels:
         return Kernels.independent(self.moment(1), self.moment(2))
+
+
+@dataclass(frozen=True)
+class Normal:
+    """Independent normal *arithmetic* returns. No more than the whole holding can be lost."""
+
+    mean_return: float
+    volatility: float
+
+    def __post_init__(self) -> None:
+        require(-1 < self.mean_return < np.inf, f"mean_return must be above -100%, not {self.mean_return}.")
+        require(0 <= self.volatility < np.inf, f"volatility must be at least 0, not {self.volatility}.")
+
+    def sample(self, periods: int, paths: int, rng: np.random.Generator) -> Array:
+        return self.growth_at(rng.standard_normal((periods, paths)))
+
+    def growth_at(self, scores: Array) -> Array:
+        return np.maximum(1 + self.mean_return + self.volatility * scores, 0.0)
+
+    def kernels(self) -> Kernels:
+        scores = np.linspace(-9, 9, 3601)  # the floor at zero is a kink, which needs many nodes
+        growth, weights = self.growth_at(scores), normal_weights(scores)
+        return Kernels.independent(float(weights @ growth), float(weights @ growth**2))
 
 
 @dataclass(frozen=True)
@@ -119,8 +146,43 @@ class AR1:
         # Second moments are made by runs of high returns, so the nodes must reach well to the right.
         tilt = 2 * self.marginal.volatility * max(1, (1 + phi) / (1 - phi))
         nodes = _nodes(reach=7 + tilt, shock_sd=shock_sd)
-        moves = _normal_weights((nodes - phi * nodes[:, None]) / shock_sd)
-        return _chain(nodes, moves, _growth(self.marginal, nodes.copy()))
+        moves = normal_weights((nodes - phi * nodes[:, None]) / shock_sd)
+        return _chain(nodes, moves, self.marginal.growth_at(nodes))
+
+
+@dataclass(frozen=True)
+class MA1:
+    """Log returns whose excess over their mean is e(t) - coefficient * e(t - 1), for independent normal e.
+
+    Any one period's return has the distribution ``marginal``, whatever the coefficient.
+    """
+
+    marginal: Lognormal
+    coefficient: float
+
+    def __post_init__(self) -> None:
+        require(abs(self.coefficient) <= 1, f"coefficient must be from -1 to 1, not {self.coefficient}.")
+
+    @classmethod
+    def from_autocorrelation(cls, marginal: Lognormal, autocorrelation: float) -> Self:
+        """The model with this correlation between one period and the next. It has the coefficient's opposite sign."""
+        require(
+            abs(autocorrelation) <= 0.5,
+            f"The autocorrelation of an MA(1) process must be from -0.5 to 0.5, not {autocorrelation}.",
+        )
+        return cls(marginal, -2 * autocorrelation / (1 + sqrt(1 - 4 * autocorrelation**2)))
+
+    def sample(self, periods: int, paths: int, rng: np.random.Generator) -> Array:
+        shocks = rng.standard_normal((periods + 1, paths))
+        # The draw that stands for time 0 comes last, so that the others are those of `Lognormal`.
+        return self._after(np.roll(shocks, 1, axis=0)[:-1], shocks[:-1])
+
+    def kernels(self) -> Kernels:
+        nodes = _nodes(reach=7 + 4 * self.marginal.volatility, shock_sd=1.0)
+        return _chain(nodes, normal_weights(nodes), self._after(nodes[:, None], nodes))
+
+    def _after(self, last: Array, shock: Array) -> Array:
+        return _growth(self.marginal, (shock - self.coefficient * last) / sqrt(1 + self.coefficient**2))
 
 
 def _growth(model: Lognormal, score: Array) -> Array:
@@ -135,10 +197,11 @@ def _nodes(reach: float, shock_sd: float) -> Array:
     return np.linspace(-reach, reach, 2 * ceil(reach / (0.9 * shock_sd)) + 1)
 
 
-def _normal_weights(score: Array) -> Array:
+def normal_weights(score: Array) -> Array:
+    """The trapezoid rule's weights for equally spaced standard normal scores, along the last axis."""
     density = np.exp(-(score**2) / 2)
     return density / density.sum(axis=-1, keepdims=True)
 
 
 def _chain(nodes: Array, moves: Array, growth: Array) -> Kernels:
-    return Kernels(_normal_weights(nodes), np.stack([moves * growth**power for power in range(3)]))
+    return Kernels(normal_weights(nodes), np.stack([moves * growth**power for power in range(3)]))

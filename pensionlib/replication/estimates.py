@@ -6,6 +6,7 @@ from math import nan, sqrt
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pensionlib.arrays import Array
 from pensionlib.errors import unknown
@@ -76,14 +77,20 @@ def given(reason: str) -> Estimate:
     return Estimate(nan, is_input=True, note=reason)
 
 
-def estimate(statistic: str, sample: Array, exact: float | None = None) -> Estimate:
+def estimate(statistic: str, sample: ArrayLike, exact: float | None = None) -> Estimate:
     """A statistic of independent draws, with its standard error.
 
     The statistics are ``mean``, ``sd``, ``var``, ``mean_square``, ``skewness``, ``kurtosis``, ``median``,
     and percentiles such as ``p95``. The mean of a boolean sample is a probability.
     """
     value, effects = influence(statistic, sample)
-    return Estimate(value, float(effects.std()) / sqrt(len(sample)), len(sample), exact=exact)
+    return Estimate(value, float(effects.std()) / sqrt(len(effects)), len(effects), exact=exact)
+
+
+def difference(statistic: str, first: ArrayLike, second: ArrayLike) -> Estimate:
+    """A statistic of one sample less that of another on the same random numbers, with the paired standard error."""
+    (a, effects), (b, others) = influence(statistic, first), influence(statistic, second)
+    return Estimate(a - b, float(np.std(effects - others)) / sqrt(len(effects)), len(effects))
 
 
 def resampled(
@@ -94,9 +101,19 @@ def resampled(
     return Estimate(float(statistic(sample)), float(np.std(again)), len(sample), exact=exact)
 
 
-def influence(statistic: str, sample: Array) -> tuple[float, Array]:
+def typical(values: ArrayLike, paths: int, exact: float | None = None) -> Estimate:
+    """A heavy-tailed statistic, from its values in repeated samples of ``paths`` paths each.
+
+    The value is their median. Half the range of their middle 68% stands in for one sample's standard error.
+    """
+    repeats = np.asarray(values, dtype=float)
+    low, median, high = np.quantile(repeats, [0.16, 0.5, 0.84])
+    return Estimate(float(median), float(high - low) / 2 / sqrt(len(repeats)), paths * len(repeats), exact=exact)
+
+
+def influence(statistic: str, draws: ArrayLike) -> tuple[float, Array]:
     """A statistic, and each draw's effect on it. To first order its error is the mean of these effects."""
-    sample = np.asarray(sample, dtype=float)
+    sample = np.asarray(draws, dtype=float)
     if statistic == "median":
         return _percentile(sample, 0.5)
     if statistic[:1] == "p" and statistic[1:].isdigit() and 0 < int(statistic[1:]) < 100:

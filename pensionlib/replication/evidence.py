@@ -1,6 +1,6 @@
-"""Evidence for a misprint in a table whose cells were all made from one set of random numbers."""
+"""What can be learnt from printed numbers: how far their rounding carries, and what one cell implies of another."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import sqrt
 
 import numpy as np
@@ -30,3 +30,11 @@ def implied_by_neighbours(
     slopes = np.linalg.solve(covariance[1:, 1:], covariance[1:, 0])
     errors = np.array([printed - true for _, true, printed in neighbours])
     return Estimate(float(exact + slopes @ errors), sqrt(covariance[0, 0] - slopes @ covariance[1:, 0]))
+
+
+def from_rounded(function: Callable[..., float], **inputs: tuple[float, float]) -> Estimate:
+    """A function of printed inputs, each given as (value, unit of its last digit), with what their rounding allows."""
+    values = {name: value for name, (value, _) in inputs.items()}
+    centre = function(**values)
+    moves = [function(**values | {name: value + unit / 2}) - centre for name, (value, unit) in inputs.items()]
+    return Estimate(centre).allowing(sum(map(abs, moves)), "The tolerance allows for the rounding of the inputs.")

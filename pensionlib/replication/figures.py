@@ -11,6 +11,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
+from matplotlib.ticker import LogLocator, NullFormatter
 from numpy.typing import ArrayLike
 
 from pensionlib.arrays import Array
@@ -26,6 +27,7 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.grid": True,
     "axes.axisbelow": True,
+    "axes.formatter.min_exponent": 5,
     "axes.titlesize": 10.5,
     "grid.color": "#e6e6e6",
     "font.size": 10,
@@ -83,3 +85,27 @@ def curves(
     if lowest and reach < inf and (floor := pd.concat(lowest))[y].min() > 1e-12:
         axes.set_ylim(0, max(reach * floor[y].min(), 1.5 * floor[y].max()))
         axes.set_xlim(0, min(axes.get_xlim()[1], 3 * (floor[x] if x else floor.index).max()))
+
+
+def frontier_panel(axes: Axes, title: str, frames: Mapping[str, pd.DataFrame], reach: float = 30) -> None:
+    """Draw each rule's contribution risk against its fund risk, within a factor ``reach`` of the first rule's least."""
+    steadiest = next(iter(frames.values())).var_fund.min()
+    for name, frame in frames.items():
+        shown = frame[frame.var_fund.between(steadiest / reach, steadiest * reach)]
+        axes.plot(shown.var_fund, shown.var_contribution, marker=".", label=name.capitalize())
+    axes.set(title=title, xscale="log", yscale="log")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(LogLocator(subs=(1, 3)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())
+
+
+def distributions(axes: Axes, samples: Mapping[str, Array], highest: float, cumulative: bool = True) -> None:
+    """Draw each sample's distribution function, or its histogram as a density, from 0 to ``highest``."""
+    edges = np.linspace(0, highest, 301 if cumulative else 61)
+    for name, sample in samples.items():
+        below = np.searchsorted(np.sort(sample), edges) / len(sample)
+        points = (edges, below) if cumulative else ((edges[1:] + edges[:-1]) / 2, np.diff(below) / np.diff(edges))
+        axes.plot(*points, label=name)
+    axes.set(xlim=(0, highest), ylim=0, ylabel="Chance of ending below" if cumulative else "Density")
+    axes.legend()

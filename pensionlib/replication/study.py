@@ -110,9 +110,20 @@ class Study:
     def table(self, rows: Rows | pd.DataFrame, name: str, caption: str, decimals: int | None = None) -> None:
         """Show a table of our own, from a data frame or from {row: {column: value}}."""
         frame = rows if isinstance(rows, pd.DataFrame) else _frame(_cells(rows))
-        csv = tables.as_csv(frame)
-        html = tables.block(name, escape(caption), tables.frame_html(frame, decimals), [], csv)
-        self._show({"text/html": html}, {"kind": "table", "name": name, "csv": csv})
+        self._table(name, caption, tables.frame_html(frame, decimals), frame)
+
+    def estimates(self, rows: Rows, name: str, caption: str, decimals: int) -> None:
+        """Show a table of our own with standard errors. In its CSV file they follow as columns of their own."""
+        cells = _cells(rows)
+        values, errors = _frame(cells), _frame({key: Estimate(cell.error) for key, cell in cells.items()})
+        shown = (
+            values.map(tables.number, decimals=decimals) + "\xa0±\xa0" + errors.map(tables.number, decimals=decimals)
+        )
+        self._table(name, caption, tables.frame_html(shown, None), values.join(errors, rsuffix=" (standard error)"))
+
+    def download(self, frame: pd.DataFrame, name: str, caption: str) -> None:
+        """Offer a table that is too long to show."""
+        self._table(name, caption, "", frame)
 
     def compare(self, table: str, rows: Rows, caption: str, paper_paths: int = 0) -> None:
         """Show one of the paper's tables, from {row: {column: our value}}, with a verdict on each cell.
@@ -145,11 +156,17 @@ class Study:
             "name": anchor,
             "csv": csv,
             "verdicts": [list(map(str, v)) for v in judged],
+            "references": [cells[key].correction or printed[key].text for key in verdicts],
         }
         self._show({"text/html": html}, record)
         failed = [str(verdict) for verdict in judged if verdict.status == "failed"]
         if failed and not self.changed and not os.environ.get(KEEP_GOING_VARIABLE):
             raise ReplicationError("\n".join(failed))
+
+    def _table(self, name: str, caption: str, body: str, frame: pd.DataFrame) -> None:
+        csv = tables.as_csv(frame)
+        html = tables.block(name, escape(caption), body, [], csv)
+        self._show({"text/html": html}, {"kind": "table", "name": name, "csv": csv})
 
     def _show(
         self,

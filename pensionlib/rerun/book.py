@@ -19,9 +19,9 @@ from pensionlib.rerun.catalogue import notebook_names
 from pensionlib.rerun.folders import publish, require_writable
 from pensionlib.rerun.staging import staged
 from pensionlib.rerun.summaries import Findings
+from pensionlib.rerun.working_copy import source_files
 from pensionlib.sources import book_root
 
-SOURCES = ("_config.yml", "_toc.yml", "index.md", "chapters", "docs")
 _MANIFEST = ".pensionlib-book"
 
 
@@ -45,10 +45,8 @@ def build(out: Path, console: Console) -> list[Verdict]:
     with tempfile.TemporaryDirectory() as folder:
         _stage(Path(folder), executed, findings)
         files = _render(Path(folder))
-    for (
-        name,
-        notebook,
-    ) in executed.items():  # the download button gives the notebook without Sphinx's directives
+    # The download button gives the notebook without Sphinx's directives.
+    for name, notebook in executed.items():
         files[f"_sources/chapters/{name}.ipynb"] = nbformat.writes(notebook).encode()
     files |= findings.files()
     files[".nojekyll"] = b""  # or GitHub Pages hides the folders whose names start with an underscore
@@ -57,16 +55,8 @@ def build(out: Path, console: Console) -> list[Verdict]:
     return findings.scorecard
 
 
-def copy_sources(root: Path, names: tuple[str, ...], target: Path) -> None:
-    for name in names:
-        if (root / name).is_dir():
-            shutil.copytree(root / name, target / name, ignore=shutil.ignore_patterns(".*", "__pycache__"))
-        else:
-            shutil.copyfile(root / name, target / name)
-
-
 def _stage(folder: Path, executed: dict[str, NotebookNode], findings: Findings) -> None:
-    copy_sources(book_root(), SOURCES, folder)
+    publish(folder, source_files(book_root()))
     for name, notebook in executed.items():
         nbformat.write(staged(notebook, name), folder / "chapters" / f"{name}.ipynb")
     shutil.copyfile(STYLESHEET, folder / "docs" / "_static" / "results.css")
@@ -76,15 +66,7 @@ def _stage(folder: Path, executed: dict[str, NotebookNode], findings: Findings) 
 
 
 def _render(folder: Path) -> dict[str, bytes]:
-    command = [
-        sys.executable,
-        "-X",
-        "utf8",
-        "-c",
-        "from jupyter_book.cli.main import main; main()",
-        "build",
-        ".",
-    ]
+    command = [sys.executable, "-X", "utf8", "-c", "from jupyter_book.cli.main import main; main()", "build", "."]
     done = subprocess.run(
         [*command, "--warningiserror", "--keep-going", "--quiet"],
         cwd=folder,

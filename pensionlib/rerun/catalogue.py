@@ -67,13 +67,13 @@ def find(name: str) -> Notebook:
     return _read(short, book_root() / "chapters" / f"{short}.ipynb")
 
 
-def read_cells(path: Path) -> list[tuple[str, list[str], str]]:
-    """Each cell's type, tags and source."""
+def read_cells(path: Path | bytes) -> list[tuple[str, list[str], str]]:
+    """Each cell's type, tags and source, from a notebook's path or its content."""
     try:
-        cells = json.loads(path.read_bytes())["cells"]
+        cells = json.loads(path if isinstance(path, bytes) else path.read_bytes())["cells"]
         return [(c["cell_type"], c["metadata"].get("tags", []), "".join(c["source"])) for c in cells]
     except (ValueError, KeyError, TypeError, AttributeError) as error:
-        raise InputError(f"{path} is not a Jupyter notebook ({error}).") from None
+        raise InputError(f"{path!s:.300} is not a Jupyter notebook ({error}).") from None
 
 
 def _read(name: str, path: Path) -> Notebook:

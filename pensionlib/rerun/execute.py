@@ -17,10 +17,8 @@ from nbformat import NotebookNode
 from pensionlib.errors import InputError
 from pensionlib.parameters import KEEP_GOING_VARIABLE
 from pensionlib.rerun.catalogue import Notebook
+from pensionlib.rerun.workers import ONE_THREAD
 from pensionlib.sources import ROOT_VARIABLE, book_root
-
-#: The matrices here are small, and threads would only fight the notebooks that run beside this one.
-ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 class NotebookError(RuntimeError):

@@ -1,7 +1,35 @@
 """Defined contribution: how one saver pays in and invests."""
 
+from pensionlib.saving.accumulation import GlidePath, OutOfReach, SavingsPlan, accumulate, constant_mix, glide_path
 from pensionlib.saving.gains import best_gains, risks, shock_persistence
+from pensionlib.saving.member import Futures, Member, career_incomes
+from pensionlib.saving.preferences import LossAversion, PowerUtility
+from pensionlib.saving.shortfall import QuadraticShortfall, quadratic_shortfall
 from pensionlib.saving.switching import fund_over_salary, lifestyle
+from pensionlib.saving.target_driven import SOLVERS, Solver, optimal_policy
 from pensionlib.saving.targeted import TargetedPlan
 
-__all__ = ["TargetedPlan", "best_gains", "fund_over_salary", "lifestyle", "risks", "shock_persistence"]
+__all__ = [
+    "SOLVERS",
+    "Futures",
+    "GlidePath",
+    "LossAversion",
+    "Member",
+    "OutOfReach",
+    "PowerUtility",
+    "QuadraticShortfall",
+    "SavingsPlan",
+    "Solver",
+    "TargetedPlan",
+    "accumulate",
+    "best_gains",
+    "career_incomes",
+    "constant_mix",
+    "fund_over_salary",
+    "glide_path",
+    "lifestyle",
+    "optimal_policy",
+    "quadratic_shortfall",
+    "risks",
+    "shock_persistence",
+]

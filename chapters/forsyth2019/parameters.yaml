@@ -1,0 +1,55 @@
+# Each notebook's parameters: the baseline ("paper") value and the allowed range.
+shared:
+  sample: &sample
+    paths: {paper: 160000, at_least: 1600, at_most: 2000000}
+    seed: {<<: *seed, paper: 2019}
+  saver: &saver
+    salary_growth: {paper: 0.0127, at_least: -0.05, at_most: 0.1}
+    contribution_rate: {paper: 0.2, above: 0, at_most: 1}
+    replacement_ratio: {paper: 0.5, above: 0, at_most: 3}
+    years: {paper: 30, at_least: 1, at_most: 60}
+  leverage: &leverage {paper: 1.0, above: 0, at_most: 3}
+  block: &block {paper: 2.0, above: 0, at_most: 100}
+  memory: &memory {paths * years: 50000000}
+
+notebooks:
+  markets:
+    parameters:
+      first_year: {paper: 1926, at_least: 1926, at_most: 2008}
+      last_year: {paper: 2015, at_least: 1936, at_most: 2018}
+    ordered: [[first_year, last_year]]
+  strategies:
+    parameters:
+      <<: [*saver, *sample]
+      max_leverage: *leverage
+    products_at_most: *memory
+  alternatives:
+    parameters:
+      <<: *sample
+      withdrawal_rate: {paper: 0.04, at_least: 0.037, at_most: 0.06}
+      block_years: *block
+    products_at_most: {paths: 1600000}
+  savers:
+    parameters:
+      <<: [*saver, *sample]
+      paths: {paper: 40000, at_least: 1000, at_most: 2000000}
+      accepted_chance: {paper: 0.1, at_least: 0.01, at_most: 0.3}
+      fees: {paper: [0, 0.005, 0.01, 0.015], at_least: 0, at_most: 0.1, longest: 10}
+    products_at_most: {paths * years: 30000000}
+  explore:
+    parameters:
+      <<: [*saver, *sample, *own_history]
+      paths: {paper: 160000, at_least: 100, at_most: 2000000}
+      salary: {paper: 50000.0, above: 0, at_most: 1.0e+12}
+      withdrawal_rate: {paper: 0.04, above: 0, at_most: 1}
+      max_leverage: *leverage
+      equity_index: {paper: value_weighted, choices: [value_weighted, equal_weighted]}
+      bond_index: {paper: bill, choices: [bill, ten_year]}
+      market: {paper: synthetic, choices: [synthetic, historical]}
+      block_years: {<<: *block, applies: {market: [historical]}}
+      estimate_market: {paper: true, applies: *with_file}
+      fee: {paper: 0.0, at_least: 0, at_most: 0.1}
+    products_at_most: *memory
+  exercises:
+    parameters: *sample
+    products_at_most: {paths: 1600000}

@@ -1,0 +1,80 @@
+"""Marking a student's own replication of a table."""
+
+from collections.abc import Mapping
+from math import isnan
+
+import pandas as pd
+
+from pensionlib.errors import InputError, require, unknown
+from pensionlib.replication.published import Key, Printed, published
+from pensionlib.rerun import in_process
+from pensionlib.rerun.catalogue import find, notebook_names
+
+__all__ = ["mark"]
+
+
+def mark(paper: str, table: str | int, mine: pd.DataFrame | Mapping[str, Mapping[str, float]]) -> pd.DataFrame:
+    """Compare your own numbers with a paper's table, cell by cell.
+
+    ``mine`` is a data frame, or {row: {column: value}}, with any of the table's cells. Name them as in
+    ``data/published``, and give plain numbers: 0.756 for 75.6%. The result has one line for each cell, with its
+    gap and tolerance in those units.
+
+    The tolerances are the book's own, found by rerunning its notebook. They assume that you simulate at least as
+    many paths as the book does. Where the paper has a misprint, you are held to the corrected number.
+    """
+    printed = published(paper, str(table))
+    cells = _cells(mine, printed)
+    judged = _judged(paper, str(table), set(cells))
+    lines = []
+    for key, value in cells.items():
+        reference, tolerance, status, note = judged[key]
+        gap = 0.0 if value == reference.value else value - reference.value
+        allowed = tolerance / reference.scale
+        verdict = "not marked" if status == "input" else "agrees" if abs(gap) <= allowed else "differs"
+        if verdict == "differs" and reference.scale != 1 and abs(value - reference.number) <= tolerance:
+            note = "This looks like a percentage: divide it by 100."
+        lines.append((*key, printed[key].text, value, gap, allowed, verdict, note))
+    columns = ["row", "column", "printed", "yours", "gap", "tolerance", "verdict", "note"]
+    return pd.DataFrame(lines, columns=columns).set_index(["row", "column"])
+
+
+def _cells(mine: pd.DataFrame | Mapping[str, Mapping[str, float]], printed: Mapping[Key, Printed]) -> dict[Key, float]:
+    if isinstance(mine, pd.DataFrame):
+        require(mine.index.is_unique and mine.columns.is_unique, "Your table repeats a row or a column.")
+        # A frame is a full rectangle, where the paper's table may have blanks.
+        mine = {
+            name: {column: x for column, x in row.items() if (name, column) in printed or not pd.isna(x)}
+            for name, row in mine.iterrows()
+        }
+    shaped = isinstance(mine, Mapping) and all(isinstance(row, Mapping | pd.Series) for row in mine.values())
+    require(shaped, "Give your table as a data frame, or as {row: {column: value}}.")
+    cells = {}
+    for row, values in mine.items():
+        columns = [column for name, column in printed if name == row]
+        if not columns:
+            raise unknown("row", str(row), dict.fromkeys(name for name, _ in printed))
+        for column, value in values.items():
+            if column not in columns:
+                raise unknown(f"column of row {row!r}", str(column), columns)
+            try:
+                cells[row, column] = float(value)
+            except (TypeError, ValueError):
+                raise InputError(f"Row {row!r}, column {column!r}: {value!r:.40} is not a number.") from None
+    require(not all(map(isnan, cells.values())), "Your table has no numbers in it.")
+    return cells
+
+
+def _judged(paper: str, table: str, wanted: set[Key]) -> dict[Key, tuple[Printed, float, str, str]]:
+    """The number to agree with, the tolerance, the status and the note, from the notebooks that judge these cells."""
+    sources = [find(name).path.read_bytes() for name in notebook_names() if name.startswith(f"{paper}/")]
+    judging = [source for source in sources if b"study.compare(" in source]
+    found = {}
+    for source in sorted(judging, key=lambda source: f'\\"{table}\\",'.encode() not in source):
+        for record in in_process.tables(source, {}):
+            for verdict, reference in zip(record.get("verdicts", []), record.get("references", []), strict=True):
+                if verdict[1] == table:
+                    found[verdict[2], verdict[3]] = (Printed(reference), float(verdict[6]), verdict[7], verdict[8])
+            if wanted <= found.keys():
+                return found
+    raise InputError(f"No notebook of {paper} judges {sorted(wanted - found.keys())[0]}. Were its defaults edited?")

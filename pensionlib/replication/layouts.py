@@ -1,0 +1,61 @@
+"""Sets of statistics that several pages report in the same layout."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from pensionlib.arrays import Array
+from pensionlib.replication.estimates import Band, Estimate, describe, estimate, typical
+from pensionlib.saving.accumulation import Outcome
+
+_RISKS = {"sd_funding_level": "var_fund", "sd_contribution_rate": "var_contribution"}
+_UNSTATED = "The grid's edges and other conventions are not stated."
+_CENTRE, _TAIL = Band(_UNSTATED, absolute=0.04), Band(_UNSTATED, relative=0.1, with_sampling=True)
+_BANDS = {"sd": _TAIL, "p95": _TAIL, "shortfall": Band(_UNSTATED, absolute=0.01)}
+
+
+def risks_by_period(
+    samples: Mapping[str, Sequence[pd.DataFrame]], paths: int, exact: Mapping[str, pd.DataFrame] | None = None
+) -> dict[str, dict[str, Estimate]]:
+    """Rows ``m=...`` of standard deviations, and a row ``m*``, from each rule's frontier in repeated samples."""
+    rows: dict[str, dict[str, Estimate]] = {}
+    for rule, frames in samples.items():
+        for statistic, variance in _RISKS.items():
+            for period in frames[0].index:
+                true = float(np.sqrt(exact[rule][variance][period])) if exact else None
+                values = np.sqrt([frame[variance][period] for frame in frames])
+                rows.setdefault(f"m={period}", {})[f"{rule} {statistic}"] = typical(values, paths, true)
+    rows["m*"] = {
+        rule: typical(
+            [frame.var_contribution.idxmin() for frame in frames],
+            paths,
+            float(exact[rule].var_contribution.idxmin()) if exact else None,
+        )
+        for rule, frames in samples.items()
+    }
+    return rows
+
+
+def wealth_statistics(outcome: Outcome, floors: Mapping[str, float]) -> dict[str, Estimate]:
+    """The mean and sd of final wealth, the chance of ending below each named floor, and the mean surplus cash."""
+    chances = {name: estimate("mean", outcome.wealth < floor) for name, floor in floors.items()}
+    return describe(outcome.wealth, "mean sd") | chances | {"surplus": estimate("mean", outcome.surplus)}
+
+
+def pension_statistics(replacement: Array, target: float) -> dict[str, Estimate]:
+    """The distribution of a replacement ratio. The shortfall is a mean over all paths, counting 0 where none."""
+    return describe(replacement, "mean sd p5 p25 median p75 p95") | {
+        "p_target": estimate("mean", replacement >= target),
+        "shortfall": estimate("mean", np.maximum(target - replacement, 0.0)),
+    }
+
+
+def pension_table(columns: Mapping[str, Array], target: float) -> dict[str, dict[str, Estimate]]:
+    """`pension_statistics` of several samples, a column for each, with the bands that they are judged by."""
+    rows: dict[str, dict[str, Estimate]] = {}
+    names = {"p_target": "P(target)", "shortfall": "expected_shortfall"}
+    for column, replacement in columns.items():
+        for name, cell in pension_statistics(replacement, target).items():
+            rows.setdefault(names.get(name, name), {})[column] = cell.within(_BANDS.get(name, _CENTRE))
+    return rows

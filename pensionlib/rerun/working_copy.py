@@ -1,0 +1,52 @@
+"""A copy of the book's sources that a student can edit and build."""
+
+import json
+from itertools import groupby
+from pathlib import Path
+
+from pensionlib.errors import require
+from pensionlib.rerun.folders import publish, require_writable
+from pensionlib.sources import book_root
+
+_SOURCES = ("_config.yml", "_toc.yml", "index.md", "chapters", "docs", "data")
+_README = """# A working copy of the pensionlib book
+
+Open the notebooks in `chapters/` with JupyterLab. Each chapter ends with exercises and a replication assignment.
+
+In this folder, `pensionlib list`, `run`, `sweep`, `check` and `build` use these files. `docs/coursework.md` says more.
+"""
+
+
+def source_files(root: Path) -> dict[str, bytes]:
+    """The content of every file that the book is built from, without hidden files and caches."""
+    paths = [path.relative_to(root) for name in _SOURCES for path in (root / name, *(root / name).rglob("*"))]
+    return {
+        path.as_posix(): (root / path).read_bytes()
+        for path in paths
+        if (root / path).is_file() and not any(part.startswith((".", "__")) for part in path.parts)
+    }
+
+
+def write_copy(folder: Path, solutions: bool) -> None:
+    require_writable(folder)
+    require(not (folder.exists() and any(folder.iterdir())), f"{folder} is not empty. Choose a new folder.")
+    files = source_files(book_root()) | {"README.md": _README.encode()}
+    if not solutions:
+        files |= {name: _unsolved(content) for name, content in files.items() if name.endswith(".ipynb")}
+    publish(folder, files)
+
+
+def _unsolved(content: bytes) -> bytes:
+    """The notebook with an empty cell in place of each solution."""
+    notebook, cells = json.loads(content), []
+    for is_solution, run in groupby(notebook["cells"], lambda cell: "solution" in cell["metadata"].get("tags", [])):
+        group = list(run)
+        blank = {
+            "cell_type": "code",
+            "execution_count": None,
+            "metadata": {},
+            "outputs": [],
+            "source": ["# Your answer"],
+        }
+        cells += [blank | {"id": f"answer-{len(cells)}"}] if is_solution else group
+    return json.dumps(notebook | {"cells": cells}, indent=1, ensure_ascii=False).encode() + b"\n"
