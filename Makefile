@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: book test setup lab clean
+.PHONY: book test setup lab benchmarks clean
 
 book: setup
 	$(BIN)/pensionlib build
@@ -24,6 +24,11 @@ setup: .venv/installed
 lab: setup
 	$(BIN)/python -m pip install --quiet -c requirements.txt jupyterlab
 	$(BIN)/jupyter lab chapters
+
+benchmarks: setup
+	$(BIN)/python -m pip install --quiet -c requirements.txt -e ".[benchmarks]"
+	$(BIN)/python benchmarks/solvers.py
+	$(BIN)/python benchmarks/commands.py
 
 clean:
 	rm -rf _build

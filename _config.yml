@@ -20,8 +20,13 @@ launch_buttons:
   thebe: false
 
 sphinx:
-  extra_extensions: [sphinx_exercise, sphinx-mathjax-offline]
+  extra_extensions: [sphinx.ext.autodoc, sphinx_exercise, sphinx-mathjax-offline]
   config:
+    add_module_names: false
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    default_role: code
+    toc_object_entries: false
     html_static_path: [docs/_static]
     html_css_files: [results.css, book.css]
     html_title: pensionlib

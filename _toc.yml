@@ -54,7 +54,20 @@ parts:
   - caption: How well it replicates
     chapters:
       - file: docs/scorecard
+      - file: docs/misprints
       - file: docs/verdicts
+      - file: docs/data
   - caption: Using the book
     chapters:
       - file: docs/rerunning
+      - file: docs/own-data
+      - file: docs/coursework
+      - file: docs/instructors
+  - caption: Reference
+    chapters:
+      - file: docs/notation
+      - file: docs/glossary
+      - file: docs/bibliography
+      - file: docs/library
+      - file: docs/architecture
+      - file: docs/performance

@@ -71,7 +71,8 @@ def as_csv(frame: pd.DataFrame) -> str:
     """Plain numbers, with the row names first. Text that a spreadsheet would run as a formula gets a leading '."""
 
     def inert(value: object) -> object:
-        return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(tuple("=+-@")) else value
+        is_formula = isinstance(value, str) and re.match(r"\s*[-+=@](?![\d.]+%?$)", value)
+        return f"'{value}" if is_formula else value
 
     safe = frame.map(inert).rename(index=inert, columns=inert)
     return safe.to_csv(index_label=frame.index.name or "row", na_rep="nan", lineterminator="\n")

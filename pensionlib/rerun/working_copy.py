@@ -3,6 +3,7 @@
 import json
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 from pensionlib.errors import require
 from pensionlib.rerun.folders import publish, require_writable
@@ -15,6 +16,13 @@ Open the notebooks in `chapters/` with JupyterLab. Each chapter ends with exerci
 
 In this folder, `pensionlib list`, `run`, `sweep`, `check` and `build` use these files. `docs/coursework.md` says more.
 """
+_BLANK: dict[str, Any] = {
+    "cell_type": "code",
+    "execution_count": None,
+    "metadata": {},
+    "outputs": [],
+    "source": ["# Your answer"],
+}
 
 
 def source_files(root: Path) -> dict[str, bytes]:
@@ -38,15 +46,8 @@ def write_copy(folder: Path, solutions: bool) -> None:
 
 def _unsolved(content: bytes) -> bytes:
     """The notebook with an empty cell in place of each solution."""
-    notebook, cells = json.loads(content), []
+    notebook = json.loads(content)
+    cells: list[dict[str, Any]] = []
     for is_solution, run in groupby(notebook["cells"], lambda cell: "solution" in cell["metadata"].get("tags", [])):
-        group = list(run)
-        blank = {
-            "cell_type": "code",
-            "execution_count": None,
-            "metadata": {},
-            "outputs": [],
-            "source": ["# Your answer"],
-        }
-        cells += [blank | {"id": f"answer-{len(cells)}"}] if is_solution else group
+        cells += [_BLANK | {"id": f"answer-{len(cells)}"}] if is_solution else run
     return json.dumps(notebook | {"cells": cells}, indent=1, ensure_ascii=False).encode() + b"\n"
