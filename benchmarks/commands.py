@@ -38,9 +38,8 @@ def main() -> None:
     for paper in papers():
         print(f"| `check {paper}` | {cells(*measure('check', paper))} |", flush=True)
     gains = ",".join(str(n / 100) for n in range(1, 101))
-    print(
-        f"| `sweep`, 100 points | {cells(*measure('sweep', 'owadally2013/explore', '-g', 'lambda1', gains, '--out', 'o'))} |"
-    )
+    swept = measure("sweep", "owadally2013/explore", "-g", "lambda1", gains, "--out", "o")
+    print(f"| `sweep`, 100 points | {cells(*swept)} |")
     print(f"| `build`, cold | {cells(*measure('build'))} |")
 
 

@@ -41,12 +41,14 @@ def shortfall() -> None:
     target = plan.target(0.5, 0.04)
     true = quadratic_shortfall(plan, market, target, points=480).goal
     ours, best = timed(lambda: quadratic_shortfall(plan, market, target))
-    # The baseline gets the coarsest of these grids that is as accurate as ours.
+    # The baseline gets the coarsest of these grids that comes within 0.1% of the limit, though ours is closer.
     for points in (100, 150, 200, 300, 400, 600, 800, 1200):
-        if abs(full_grid_goal(plan, market, target, points, 51) - true) <= abs(best.goal - true):
+        if abs(full_grid_goal(plan, market, target, points, 51) - true) <= 0.001 * true:
             break
     baseline, goal = timed(lambda: full_grid_goal(plan, market, target, points, 51))
-    errors = f"Error in the goal: {best.goal - true:.1f}, and {goal - true:.1f} with {points} wealths by 51 shares"
+    errors = (
+        f"Error in the goal: {abs(best.goal - true):.2f}, and {abs(goal - true):.2f} with {points} wealths by 51 shares"
+    )
     report("Quadratic shortfall, solved and calibrated", ours, baseline, errors)
 
 

@@ -56,7 +56,7 @@ def _cells(mine: pd.DataFrame | Mapping[str, Mapping[str, float]], printed: Mapp
             raise unknown("row", str(row), dict.fromkeys(name for name, _ in printed))
         for column, value in values.items():
             if column not in columns:
-                raise unknown(f"column of row {row!r}", str(column), columns)
+                raise unknown("column", str(column), columns)
             try:
                 cells[row, column] = float(value)
             except (TypeError, ValueError):

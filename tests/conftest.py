@@ -27,6 +27,17 @@ def root():
     return ROOT
 
 
+@pytest.fixture
+def sample():
+    """The path of a return history that may not be shipped, from the folder that PENSIONLIB_SAMPLES names."""
+
+    def find(name):
+        path = Path(os.environ.get("PENSIONLIB_SAMPLES", ROOT / "samples")) / name
+        return path if path.is_file() else pytest.skip(f"{name} is not in the folder PENSIONLIB_SAMPLES.")
+
+    return find
+
+
 @pytest.fixture(scope="session")
 def cli():
     """Call the command line in this process."""

@@ -14,7 +14,7 @@ pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed,
 INSPECT = """() => {
   const all = selector => [...document.querySelectorAll(selector)];
   const prose = (document.querySelector('article') || document.body).cloneNode(true);
-  prose.querySelectorAll('pre, code, script, style, mjx-container').forEach(node => node.remove());
+  prose.querySelectorAll('pre, code, script, style, mjx-container, .sig').forEach(node => node.remove());
   return {
     links: all('a[href]').map(a => a.href).filter(href => href.startsWith('file:')),
     anchors: all('[id]').map(node => node.id),

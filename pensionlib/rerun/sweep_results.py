@@ -18,7 +18,7 @@ def gather(points: Sequence[Mapping[str, Any]], summaries: Sequence[Path]) -> pd
     """A line for each row of each summary: the swept parameters, then ``row``, then the summary's columns."""
     parts = []
     for point, path in zip(points, summaries, strict=True):
-        summary = pd.read_csv(path, float_precision="round_trip")
+        summary = pd.read_csv(path, dtype=str).map(_number_or_text)
         summary.columns = ["row", *(f"{name} (result)" if name in point else name for name in summary.columns[1:])]
         plain = {
             name: x if isinstance(x, int | float | str) else str(x).replace("None", "none") for name, x in point.items()
@@ -64,3 +64,11 @@ def plot(table: pd.DataFrame, swept: Sequence[str]) -> bytes:
 
 def _short(value: object) -> str:
     return str(value) if len(str(value)) <= 20 else f"…{str(value)[-19:]}"
+
+
+def _number_or_text(cell: str) -> float | str:
+    """Python's own parser, unlike the fast one in pandas, keeps every digit."""
+    try:
+        return float(cell)
+    except ValueError:
+        return cell

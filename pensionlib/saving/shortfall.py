@@ -4,12 +4,13 @@ Wealth above a *ceiling* would reach the goal in bonds alone, and is taken out a
 year ends at its ceiling. It holds the root of the value, which is nearly a straight line and so interpolates well.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from math import sqrt
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import brentq
 
 from pensionlib.arrays import Array
@@ -20,6 +21,8 @@ from pensionlib.saving.accumulation import GlidePath, SavingsPlan, require_withi
 
 #: The goal is searched for up to this multiple of the highest expected wealth.
 _FARTHEST = 200.0
+#: After a Newton step this small, the error left in a share is about its square.
+_SETTLED = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,23 +55,22 @@ class QuadraticShortfall:
         for paid in payments[:0:-1]:
             ceilings.insert(0, (ceilings[0] - paid) / market.bond_growth)
         require(ceilings[0] > 0, f"Later contributions reach a goal of {goal:,.0f} in bonds alone.")
-        grids = np.outer(ceilings, _layout(points, max_leverage))
+        grids = np.outer(ceilings, _layout(points, max_leverage, ceilings[0] / payments.sum()))
 
-        shares = np.zeros((plan.years, grids.shape[1]))
+        shares = np.zeros((plan.years + 1, grids.shape[1]))
         distance, mean = goal - grids[-1], grids[-1]
+        highest = np.where(grids[0] >= 0, max_leverage, 0.0)
         for year in reversed(range(plan.years)):
             # Returns run down the rows, so that each row is sorted and interpolation need not search.
             sure, risky = market.bond_growth * grids[year] + payments[year + 1], np.outer(excess, grids[year])
-
-            def value(share: Array, later: Array = grids[year + 1], root: Array = distance) -> Array:
-                return chances @ np.interp(sure + share * risky, later, root) ** 2  # noqa: B023
-
-            shares[year] = _lowest(value, np.where(grids[year] >= 0, max_leverage, 0.0))
-            shares[year, grids[year] == 0], shares[year, -1] = max_leverage, 0.0
-            mean = chances @ np.interp(sure + shares[year] * risky, grids[year + 1], mean)
-            distance = np.sqrt(value(shares[year]))
+            shares[year] = _best_shares(shares[year + 1], highest, sure, risky, chances, grids[year + 1], distance)
+            # As one complex number, two functions are interpolated for the price of one.
+            reached = np.interp(
+                sure + shares[year] * risky, grids[year + 1], _unbiased(distance + 1j * mean, grids[year + 1])
+            )
+            distance, mean = np.sqrt(chances @ reached.real**2), chances @ reached.imag
         expected, away = (float(np.interp(payments[0], grids[0], levels)) for levels in (mean, distance))
-        return cls(goal, grids, shares, expected, sqrt(max(away**2 - (goal - expected) ** 2, 0.0)))
+        return cls(goal, grids, shares[:-1], expected, sqrt(max(away**2 - (goal - expected) ** 2, 0.0)))
 
 
 def quadratic_shortfall(
@@ -95,23 +97,60 @@ def quadratic_shortfall(
     return solved(brentq(miss, 0.0, reach, xtol=1e-7))
 
 
-def _layout(points: int, max_leverage: float) -> Array:
-    """Wealth as a share of the ceiling: close together at both ends, and below zero if leverage can lead there."""
-    solvent = np.sin(np.linspace(0, np.pi / 2, points)) ** 2
+def _layout(points: int, max_leverage: float, ambition: float) -> Array:
+    """Wealth as a share of the ceiling: close together at both ends, and below zero if leverage can lead there.
+
+    The further the ceiling lies above the sum of the contributions, the more the points lean towards zero.
+    """
+    lean = np.log1p(ambition)
+    solvent = np.expm1(lean * np.sin(np.linspace(0, np.pi / 2, points)) ** 2) / np.expm1(lean)
     debts = -(max_leverage - 1) * np.linspace(1, 0, points // 6, endpoint=False) ** 3
     return np.append(debts, solvent) if max_leverage > 1 else solvent
 
 
-def _lowest(function: Callable[[Array], Array], highest: Array) -> Array:
-    """Where each of many convex functions is least, between 0 and ``highest``, by golden sections taken together."""
-    low, high = np.zeros_like(highest), highest
-    ratio = (sqrt(5) - 1) / 2
-    best = ratio * high
-    least = function(best)
-    for _ in range(14):
-        trial = low + high - best
-        value = function(trial)
-        better = value < least
-        worse, best, least = np.where(better, best, trial), np.where(better, trial, best), np.minimum(value, least)
-        low, high = np.where(worse < best, worse, low), np.where(worse > best, worse, high)
-    return np.where(high == highest, highest, best)
+def _best_shares(
+    start: Array, highest: Array, sure: Array, risky: Array, chances: Array, later: Array, distance: Array
+) -> Array:
+    """The shares that minimise the mean of distance(sure + share * risky)^2, by Newton's method.
+
+    Next year's shares are so good a start that one or two steps usually do. A bracket guards against the rest.
+    """
+    slope = distance * _derivative(distance, later)
+    derivatives = slope + 1j * np.maximum(_derivative(slope, later), 0.0)
+    shares, low, high = start.copy(), np.full_like(start, -np.inf), np.full_like(start, np.inf)
+    moving = np.flatnonzero(risky[0])
+    for _ in range(30):
+        stake, now = risky[:, moving], shares[moving]
+        reached = np.interp(sure[moving] + now * stake, later, derivatives, right=0.0)
+        first, second = chances @ (reached.real * stake), chances @ (reached.imag * stake**2)
+        low[moving], high[moving] = np.where(first < 0, now, low[moving]), np.where(first < 0, high[moving], now)
+        step = np.clip(now - first / np.maximum(second, 1e-100), 0.0, highest[moving])
+        inside = (step == now) | ((low[moving] < step) & (step < high[moving]))
+        middle = (np.maximum(low[moving], 0.0) + np.minimum(high[moving], highest[moving])) / 2
+        shares[moving] = np.where(inside, step, middle)
+        moving = moving[np.abs(shares[moving] - now) > _SETTLED]
+        if not len(moving):
+            break
+    empty = np.flatnonzero(risky[0] == 0)
+    shares[empty], shares[-1] = shares[empty + 1], 0.0
+    return shares
+
+
+def _derivative(values: Array, points: Array) -> Array:
+    """Like ``numpy.gradient``, whose checks cost more than its work on arrays this small."""
+    steps = points[1:] - points[:-1]
+    slopes = (values[1:] - values[:-1]) / steps
+    between = (slopes[:-1] * steps[1:] + slopes[1:] * steps[:-1]) / (steps[1:] + steps[:-1])
+    return np.concatenate([slopes[:1], between, slopes[-1:]])
+
+
+def _unbiased(values: NDArray[Any], points: Array) -> NDArray[Any]:
+    """Values moved against their curvature, so that chords between them are right on average.
+
+    A plain chord always errs to one side of a curve, and over many years that bias would add up.
+    """
+    steps = points[1:] - points[:-1]
+    slopes = (values[1:] - values[:-1]) / steps
+    moved = values.copy()
+    moved[1:-1] -= (slopes[1:] - slopes[:-1]) * steps[1:] * steps[:-1] / (6 * (steps[1:] + steps[:-1]))
+    return moved

@@ -1,0 +1,99 @@
+import json
+import signal
+import subprocess
+import sys
+import time
+
+import pandas as pd
+import pytest
+from distributed import LocalCluster
+
+EXPLORE = "owadally2013/explore"
+GRID = ("-g", "lambda1", "10%,0.3", "-g", "cap", "none,1.5", "-p", "paths", "500")
+
+
+def table(folder):
+    return pd.read_csv(folder / "sweep.csv")
+
+
+@pytest.fixture(scope="module")
+def swept(cli, tmp_path_factory):
+    out = tmp_path_factory.mktemp("sweep")
+    assert cli("sweep", EXPLORE, *GRID, "--out", out).exit_code == 0
+    return out
+
+
+def test_a_point_is_what_a_run_gives(cli, swept, tmp_path):
+    cli("run", EXPLORE, "-p", "lambda1", "0.3", "-p", "cap", "1.5", "-p", "paths", "500", "--out", tmp_path)
+    summary, lines = pd.read_csv(tmp_path / "tables/summary.csv"), table(swept)
+    assert list(lines) == ["lambda1", "cap", *summary]
+    assert lines.iloc[-2:, 2:].reset_index(drop=True).equals(summary)
+    assert lines[lines.row == "fixed"].sd.nunique() == 1  # common random numbers
+    assert (swept / "sweep.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_cluster_gives_identical_results(cli, swept, tmp_path):
+    with LocalCluster(n_workers=2, threads_per_worker=2, host="127.0.0.1", dashboard_address=None) as cluster:
+        result = cli("sweep", EXPLORE, *GRID, "--out", tmp_path, "--scheduler", cluster.scheduler_address)
+        assert "summary" in str(cluster.scheduler.task_prefixes)
+    assert result.exit_code == 0
+    assert (tmp_path / "sweep.csv").read_bytes() == (swept / "sweep.csv").read_bytes()
+
+
+def test_a_failed_point_loses_nothing_and_a_sweep_only_grows(cli, tmp_path):
+    def sweep(rates, *more):
+        return cli(
+            "sweep",
+            "forsyth2019/explore",
+            "-g",
+            "contribution_rate",
+            rates,
+            "-p",
+            "paths",
+            "500",
+            *more,
+            "--out",
+            tmp_path,
+        )
+
+    first = sweep("0.02,0.2")
+    assert (first.exit_code, "FAILED contribution_rate = 0.02: An expected" in first.stderr) == (1, True)
+    assert list(json.loads((tmp_path / "sweep.json").read_bytes())["failed"]) == ["contribution_rate = 0.02"]
+    assert "1 are done already" in sweep("0.2,0.25").stdout
+    for refused in (sweep("0.2"), sweep("0.2,0.25", "-p", "years", "31")):
+        assert (refused.exit_code, "--force" in refused.stderr) == (2, True)
+    assert set(table(tmp_path).contribution_rate) == {0.2, 0.25}
+    assert sweep("0.25", "--force").exit_code == 0
+    assert (set(table(tmp_path).contribution_rate), len(list(tmp_path.glob("points/*")))) == ({0.25}, 1)
+
+
+def test_an_interrupted_sweep_resumes(cli, tmp_path):
+    words = ["sweep", EXPLORE, "-g", "seed", ",".join(map(str, range(60))), "--out", str(tmp_path)]
+    process = subprocess.Popen([sys.executable, "-m", "pensionlib", *words])
+    while process.poll() is None and not any(tmp_path.glob("points/*")):
+        time.sleep(0.02)
+    process.send_signal(signal.SIGTERM)
+    process.wait()
+    done = len(list(tmp_path.glob("points/*")))
+    assert done > 0
+    assert f"of which {done} are done" in cli(*words).stdout
+    assert len(table(tmp_path)) == 120
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ([EXPLORE], "Give a grid"),
+        ([EXPLORE, "-g", "lamda1", "1,2"], "Did you mean 'lambda1'"),
+        ([EXPLORE, "-g", "lambda1", "0.1,-1"], "lambda1 must be"),
+        ([EXPLORE, "-g", "lambda1", "0.1,10%"], "repeats a value"),
+        ([EXPLORE, "-g", "cap", "2,"], "empty value"),
+        ([EXPLORE, "-g", "paths", "100,1e6"], "must be at most"),
+        ([EXPLORE, "-g", "seed", "1,2", "-p", "seed", "3"], "both -g and -p"),
+        ([EXPLORE, "-g", "seed", ",".join(map(str, range(2001)))], "the limit is 2,000"),
+        (["cairns1994/timing", "-g", "volatility", "0.1"], "no table named summary"),
+    ],
+)
+def test_a_bad_sweep_is_refused(cli, tmp_path, words, message):
+    result = cli("sweep", *words, "--out", tmp_path / "out")
+    assert (result.exit_code, message in result.stderr, (tmp_path / "out").exists()) == (2, True, False)
