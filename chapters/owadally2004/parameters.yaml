@@ -37,6 +37,7 @@ notebooks:
       fund_weight: {paper: 0.02, at_least: 0.0001, at_most: 100}
       discount: {paper: 0.97, at_least: 0.5, at_most: 0.99}
     products_at_most: {paths: 50000}
+    ordered: [[riskless_rate, valuation_rate]]
   explore:
     parameters:
       <<: *sample

@@ -1,5 +1,6 @@
 """Building the book: run the notebooks, then have Jupyter Book render the executed copies."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -23,6 +24,8 @@ from pensionlib.rerun.working_copy import source_files
 from pensionlib.sources import book_root
 
 _MANIFEST = ".pensionlib-book"
+#: Browsers refuse these in a page opened from disk. The stylesheet loads the fonts anyway.
+_FONT_PRELOAD = re.compile(rb'<link rel="preload" as="font"[^>]*>')
 
 
 class BuildError(RuntimeError):
@@ -78,4 +81,5 @@ def _render(folder: Path) -> dict[str, bytes]:
         problems = done.stderr.partition("Traceback")[0].strip() or done.stderr
         raise BuildError("Jupyter Book reported:\n" + problems.replace(f"{folder}/", ""))
     site = folder / "_build" / "html"
-    return {path.relative_to(site).as_posix(): path.read_bytes() for path in site.rglob("*") if path.is_file()}
+    files = {path.relative_to(site).as_posix(): path.read_bytes() for path in site.rglob("*") if path.is_file()}
+    return files | {name: _FONT_PRELOAD.sub(b"", page) for name, page in files.items() if name.endswith(".html")}

@@ -20,6 +20,9 @@ from pensionlib.rerun.catalogue import Notebook
 from pensionlib.rerun.workers import ONE_THREAD
 from pensionlib.sources import ROOT_VARIABLE, book_root
 
+#: A kernel reports only the name of an error, so the kinds of `InputError` are listed.
+_INPUT_ERRORS = ("InputError", "OutOfReach")
+
 
 class NotebookError(RuntimeError):
     """A cell raised an error that is not the reader's input."""
@@ -56,7 +59,7 @@ def execute(notebook: Notebook, parameters: Mapping[str, Any]) -> NotebookNode:
                 extra_arguments=["--HistoryManager.enabled=False"],
             )
         except papermill.PapermillExecutionError as error:
-            if error.ename == InputError.__name__:
+            if error.ename in _INPUT_ERRORS:
                 raise InputError(error.evalue) from None
             where = f"{notebook.name}, cell {error.cell_index + 1}"
             raise NotebookError(f"{where}: {error.ename}: {error.evalue}") from None

@@ -57,7 +57,7 @@ def _from_yaml(text: str, path: Path) -> dict[str, Any] | None:
         line = f", line {mark.line + 1}" if mark else ""
         raise InputError(f"{path}{line}: {getattr(error, 'problem', 'this is not YAML')}.") from None
     if not isinstance(root, yaml.MappingNode):
-        return {} if root is None else None
+        return None
     values: dict[str, Any] = {}
     for key, node in root.value:
         where = f"{path}, line {key.start_mark.line + 1}"

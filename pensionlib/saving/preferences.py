@@ -53,5 +53,5 @@ class PowerUtility:
         return 1 - self.risk_aversion
 
     def utility(self, fund: Array, target: Array | float) -> Array:
-        fund = np.maximum(fund, 1e-4 * np.asarray(target))  # an empty fund would be infinitely bad
+        fund = np.maximum(fund, 1e-4 * np.abs(target) + 1e-12)  # an empty fund would be infinitely bad
         return np.log(fund) if self.degree == 0 else fund**self.degree / self.degree

@@ -75,6 +75,7 @@ def test_bad_input_is_refused_before_a_kernel_starts(cli, tmp_path, monkeypatch,
         ("months: 5\ncap: [1", "line 2"),
         ("months:\n  a: 1", "line 1: a value must be"),
         ("- 1", "must hold lines"),
+        ("", "must hold lines"),
         ('{"format_version": 99, "parameters": {}}', "format version 99"),
     ],
 )
@@ -114,3 +115,8 @@ def test_list(cli):
     assert EXPLORE in cli("list").stdout
     line = next(line for line in cli("list", EXPLORE).stdout.splitlines() if "volatility" in line)
     assert all(part in line for part in ("0.02", "per month", "standard deviation", "at least 0"))
+
+
+def test_a_target_out_of_reach_is_bad_input(cli, tmp_path):
+    result = cli("run", "forsyth2019/explore", "-p", "contribution_rate", "5%", "--out", tmp_path)
+    assert (result.exit_code, "the highest possible is 440,681" in result.stderr) == (2, True)

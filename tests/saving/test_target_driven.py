@@ -79,3 +79,13 @@ def test_earning_the_discount_rate_keeps_a_member_on_target(rng):
 def test_too_large_a_grid_is_refused():
     with pytest.raises(InputError, match="the limit is"):
         Solver(10_000, 100, 101, 51, follows=False)
+
+
+def test_power_utility_ignores_the_targets_even_when_they_are_negative(rng):
+    rich, futures = uk_member(0.4, entry_age=45), uk_member(entry_age=45).sample(MARKET, 2000, rng)
+    members = rich, replace(rich, target_ratio=0.1)
+    assert members[1].targets[0] < 0
+    shares = [
+        rich.simulate(optimal_policy(who, MARKET, PowerUtility(3)), futures).shares.mean(axis=1) for who in members
+    ]
+    np.testing.assert_allclose(*shares, atol=0.02)
