@@ -129,3 +129,8 @@ def test_a_report_stands_alone(browser, cli, tmp_path):
     assert cli("run", "owadally2013/plans", "-p", "months", "24", "--out", tmp_path).exit_code == 0
     found = inspect(browser, tmp_path / "report.html")
     assert found["faults"] + found["images"] + found["mathematics"] + found["markup"] == []
+
+
+def test_the_readme_repeats_the_books_own_totals(site, root):
+    totals = re.search(r"printed numbers: (.*?)\.", (site / "index.html").read_text(encoding="utf-8"))[1]
+    assert totals in (root / "README.md").read_text(encoding="utf-8")

@@ -58,7 +58,7 @@ class Estimate:
 
     def misprinted(self, correction: str, evidence: str) -> Self:
         """The same, to be held to a corrected value, written as the paper would have printed it."""
-        return replace(self, correction=correction).noted(evidence)
+        return replace(self, correction=correction, note=evidence).noted(self.note)
 
     def __mul__(self, factor: float) -> Self:
         exact = None if self.exact is None else self.exact * factor

@@ -24,8 +24,8 @@ from pensionlib.rerun.working_copy import source_files
 from pensionlib.sources import book_root
 
 _MANIFEST = ".pensionlib-book"
-#: Browsers refuse these in a page opened from disk. The stylesheet loads the fonts anyway.
-_FONT_PRELOAD = re.compile(rb'<link rel="preload" as="font"[^>]*>')
+#: Tags that only cause console errors: font hints, refused in a page opened from disk, and Thebe, which is off.
+_UNWANTED = re.compile(rb'<link rel="preload" as="font"[^>]*>|<script[^<]*(?:THEBE_JS_URL|sphinx-thebe)[^<]*</script>')
 
 
 class BuildError(RuntimeError):
@@ -82,4 +82,4 @@ def _render(folder: Path) -> dict[str, bytes]:
         raise BuildError("Jupyter Book reported:\n" + problems.replace(f"{folder}/", ""))
     site = folder / "_build" / "html"
     files = {path.relative_to(site).as_posix(): path.read_bytes() for path in site.rglob("*") if path.is_file()}
-    return files | {name: _FONT_PRELOAD.sub(b"", page) for name, page in files.items() if name.endswith(".html")}
+    return files | {name: _UNWANTED.sub(b"", page) for name, page in files.items() if name.endswith(".html")}
