@@ -21,6 +21,7 @@ launch_buttons:
 
 sphinx:
   extra_extensions: [sphinx.ext.autodoc, sphinx_exercise, sphinx-mathjax-offline]
+  local_extensions: {reference: docs/_ext}
   config:
     add_module_names: false
     autodoc_member_order: bysource

@@ -1,6 +1,7 @@
 """Sets of statistics that several pages report in the same layout."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -26,14 +27,14 @@ def risks_by_period(
                 true = float(np.sqrt(exact[rule][variance][period])) if exact else None
                 values = np.sqrt([frame[variance][period] for frame in frames])
                 rows.setdefault(f"m={period}", {})[f"{rule} {statistic}"] = typical(values, paths, true)
-    rows["m*"] = {
-        rule: typical(
-            [frame.var_contribution.idxmin() for frame in frames],
-            paths,
-            float(exact[rule].var_contribution.idxmin()) if exact else None,
-        )
-        for rule, frames in samples.items()
-    }
+    for rule, frames in samples.items():
+        found = [frame.var_contribution.idxmin() for frame in frames]
+        best = typical(found, paths)
+        if exact:  # a sample's best period jumps between near ties, so the samples give only its error
+            best = replace(
+                estimate("mean", found), value=float(exact[rule].var_contribution.idxmin()), paths=best.paths
+            )
+        rows.setdefault("m*", {})[rule] = best
     return rows
 
 
