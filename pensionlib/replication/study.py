@@ -125,11 +125,12 @@ class Study:
         """Offer a table that is too long to show."""
         self._table(name, caption, "", frame)
 
-    def compare(self, table: str, rows: Rows, caption: str, paper_paths: int = 0) -> None:
+    def compare(self, table: str, rows: Rows, caption: str, paper_paths: int | Callable[[str], int] = 0) -> None:
         """Show one of the paper's tables, from {row: {column: our value}}, with a verdict on each cell.
 
-        ``paper_paths`` is the size of the paper's sample. With the paper's model, seed and paths, a failed
-        cell raises `ReplicationError`. With another model there are no verdicts.
+        ``paper_paths`` is the size of the paper's sample, or a function that gives it from a row's name.
+        With the paper's model, seed and paths, a failed cell raises `ReplicationError`.
+        With another model there are no verdicts.
         """
         cells, printed = _cells(rows), published(self.paper, table)
         verdicts = {}
@@ -137,7 +138,8 @@ class Study:
             strays = [key for key in cells if key not in printed]
             require(not strays, f"Table {table} of {self.paper} has no cell {strays[:1]}.")
             cells = {key: cells[key] for key in printed if key in cells}
-            verdicts = {k: judge((self.paper, table, *k), printed[k], cells[k], paper_paths) for k in cells}
+            sizes = {row: paper_paths(row) if callable(paper_paths) else paper_paths for row, _ in cells}
+            verdicts = {k: judge((self.paper, table, *k), printed[k], cells[k], sizes[k[0]]) for k in cells}
         anchor, heading = _titled("Table", table)
         if table == "text":  # the running text is compared in parts, each named for its first row
             anchor = "text-" + re.sub(r"\W+", "-", " ".join(next(iter(cells))).lower()).strip("-")

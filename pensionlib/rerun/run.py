@@ -2,7 +2,9 @@
 
 import platform
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -29,12 +31,17 @@ def run(notebook: Notebook, given: Mapping[str, Any], out: Path, force: bool) ->
     # These imports take seconds, which a refusal should not have to wait for.
     import nbformat
 
+    from pensionlib.rerun.execute import execute
+
+    with ThreadPoolExecutor(1) as meanwhile:  # what the report needs loads while the kernel works
+        for module in ("results", "report"):
+            meanwhile.submit(import_module, f"pensionlib.rerun.{module}")
+        executed = execute(notebook, {name: values[name] for name in given})
+
     from pensionlib.replication.scorecard import as_csv
     from pensionlib.rerun import results
-    from pensionlib.rerun.execute import execute
     from pensionlib.rerun.report import report_html
 
-    executed = execute(notebook, {name: values[name] for name in given})
     files = results.result_files(executed)
     files["notebook.ipynb"] = nbformat.writes(executed).encode()
     files["report.html"] = report_html(executed, notebook.title).encode()
