@@ -95,7 +95,9 @@ def frontier_panel(axes: Axes, title: str, frames: Mapping[str, pd.DataFrame], r
         axes.plot(shown.var_fund, shown.var_contribution, marker=".", label=name.capitalize())
     axes.set(title=title, xscale="log", yscale="log")
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(LogLocator(subs=(1, 3)))
+        low, high = axis.get_view_interval()
+        ticks = (1, 3) if high > 40 * low else (1, 2, 5) if high > 4 * low else (1, 1.5, 2, 3, 4, 6, 8)
+        axis.set_major_locator(LogLocator(subs=ticks))
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter(NullFormatter())
 

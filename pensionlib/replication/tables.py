@@ -104,6 +104,8 @@ def comparison_html(
         for column in columns:
             key = row, column
             form = printed[key] if key in printed and not isinf(printed[key].number) else like.get(column)
+            if key in cells and (correction := cells[key].correction):
+                form = Printed(correction)
             html += _cell(cells[key], form, verdicts.get(key), with_exact) if key in cells else "<td></td>"
         rows.append((label(row), html))
     return grid(columns, rows, gutter=True)

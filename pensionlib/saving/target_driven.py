@@ -65,8 +65,10 @@ class Solver:
         centre = max(targets[year], 0.0) if isinstance(preferences, LossAversion) else 0.0
         finest = 0.01 * max(centre, 0.1 * usual) if centre else 0.01 * usual
         low, high = np.arcsinh(np.array([-centre, 40 * max(usual, centre)]) / finest)
-        below = int(np.ceil((self.funds - 1) * -low / (high - low)))
-        steps = np.append(np.linspace(low, 0, below, endpoint=False), np.linspace(0, high, self.funds - below))
+        # Power utility curves everywhere, not just at a target, so it gets twice the points.
+        count = self.funds * (1 if isinstance(preferences, LossAversion) else 2)
+        below = int(np.ceil((count - 1) * -low / (high - low)))
+        steps = np.append(np.linspace(low, 0, below, endpoint=False), np.linspace(0, high, count - below))
         reach = 0.1 + 4 * hypot(member.market_sd, member.own_sd) * sqrt(year)
         return centre + finest * np.sinh(steps), member.incomes[year] * np.exp(np.linspace(-reach, reach, self.incomes))
 
