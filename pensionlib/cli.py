@@ -112,10 +112,10 @@ def sweep(
     from pensionlib.rerun.sweep import Sweep
 
     notebook, given, _ = _request(name, pairs, file)
-    for key in {key for key, _ in axes} & {key for key, _ in pairs}:
-        raise InputError(f"{key} is given with both -g and -p.")
+    for key, _ in axes:
+        require(key not in dict(pairs), f"{key} is given with both -g and -p.")
     plan = Sweep.of(notebook, given, axes)
-    for warning in plan.idle():
+    for warning in notebook.declaration.idle(*plan.points):
         errors.print(f"Warning: {warning}")
     failures = plan.run(out, force, scheduler, console)
     for point, reason in failures.items():

@@ -126,13 +126,13 @@ class Declaration(BaseModel):
         """The parameters that are not at their baseline."""
         return [name for name, parameter in self.parameters.items() if values[name] != parameter.paper]
 
-    def idle(self, values: Mapping[str, Any]) -> list[str]:
-        """A warning for each parameter that was changed but plays no part, given the others."""
+    def idle(self, *runs: Mapping[str, Any]) -> list[str]:
+        """A warning for each parameter that plays no part, given the others, in any of the runs that change it."""
         warnings = []
-        for name in self.changed(values):
-            for other, cases in self.parameters[name].applies.items():
-                case = "none" if values[other] is None else values[other]
-                if case not in cases and (case == "none" or "given" not in cases):
+        for name, parameter in self.parameters.items():
+            changing = [values for values in runs if values[name] != parameter.paper]
+            for other, cases in parameter.applies.items():
+                if changing and not any(_is_among(values[other], cases) for values in changing):
                     warnings.append(f"{name} has no effect here: it applies only if {other} is {' or '.join(cases)}.")
         return warnings
 
@@ -154,6 +154,11 @@ def as_list(given: Any) -> list[Any]:
     if isinstance(given, str):
         return [item.strip() for item in given.strip().removeprefix("[").removesuffix("]").split(",")]
     return list(given) if isinstance(given, list | tuple) else [given]
+
+
+def _is_among(value: Any, cases: list[str]) -> bool:
+    case = "none" if value is None else value
+    return case in cases or (case != "none" and "given" in cases)
 
 
 def _as_number(given: Any) -> Any:

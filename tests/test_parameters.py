@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from pensionlib import InputError
-from pensionlib.parameters import Parameter
+from pensionlib.parameters import Parameter, declared
 
 
 @pytest.mark.parametrize(
@@ -29,3 +29,14 @@ def test_spellings(baseline, given, value):
 def test_refusals_give_the_allowed_range(given):
     with pytest.raises(InputError, match="x must be a whole number, at least 0 and at most 10;"):
         Parameter(paper=1, at_least=0, at_most=10).check("x", given, Path())
+
+
+def test_a_parameter_is_idle_only_if_no_run_that_changes_it_uses_it():
+    declaration = declared("forsyth2019/explore")
+    baseline = {name: parameter.paper for name, parameter in declaration.parameters.items()}
+    unused, used = baseline | {"block_years": 5}, baseline | {"block_years": 5, "market": "historical"}
+    warning = "block_years has no effect here: it applies only if market is historical."
+    assert declaration.idle(unused) == declaration.idle(unused, baseline | {"market": "historical"}) == [warning]
+    assert declaration.idle(baseline) == declaration.idle(unused, used) == []
+    assert declaration.idle(baseline | {"estimate_market": False, "returns_file": "r.csv"}) == []
+    assert len(declaration.idle(baseline | {"estimate_market": False})) == 1

@@ -73,16 +73,6 @@ class Sweep:
             notebook.declaration.check_together(point)
         return cls(notebook, grid, points)
 
-    def idle(self) -> list[str]:
-        """A warning for each changed parameter that plays no part at any point."""
-        declaration = self.notebook.declaration
-        found = [(declaration.changed(point), declaration.idle(point)) for point in self.points]
-        return [
-            warning
-            for warning in dict.fromkeys(warning for _, warnings in found for warning in warnings)
-            if all(warning in warnings for changed, warnings in found if warning.split()[0] in changed)
-        ]
-
     def run(self, out: Path, force: bool, scheduler: str | None, console: Console) -> dict[str, str]:
         """Compute the points that ``out`` lacks, and write the results. Returns why each failed point failed."""
         require_writable(out)

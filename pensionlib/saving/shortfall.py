@@ -136,10 +136,15 @@ def _best_shares(
     return shares
 
 
+def _chords(values: NDArray[Any], points: Array) -> tuple[Array, NDArray[Any]]:
+    """The width of each interval between the points, and the slope across it."""
+    steps = points[1:] - points[:-1]
+    return steps, (values[1:] - values[:-1]) / steps
+
+
 def _derivative(values: Array, points: Array) -> Array:
     """Like ``numpy.gradient``, whose checks cost more than its work on arrays this small."""
-    steps = points[1:] - points[:-1]
-    slopes = (values[1:] - values[:-1]) / steps
+    steps, slopes = _chords(values, points)
     between = (slopes[:-1] * steps[1:] + slopes[1:] * steps[:-1]) / (steps[1:] + steps[:-1])
     return np.concatenate([slopes[:1], between, slopes[-1:]])
 
@@ -149,8 +154,7 @@ def _unbiased(values: NDArray[Any], points: Array) -> NDArray[Any]:
 
     A plain chord always errs to one side of a curve, and over many years that bias would add up.
     """
-    steps = points[1:] - points[:-1]
-    slopes = (values[1:] - values[:-1]) / steps
+    steps, slopes = _chords(values, points)
     moved = values.copy()
     moved[1:-1] -= (slopes[1:] - slopes[:-1]) * steps[1:] * steps[:-1] / (6 * (steps[1:] + steps[:-1]))
     return moved

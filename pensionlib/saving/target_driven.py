@@ -115,10 +115,11 @@ def optimal_policy(
         funds, incomes = axes[year][0], axes[year][1][:, None]
         return preferences.utility(funds * (incomes if solver.follows else 1.0), targets[year] * incomes)
 
+    surprises = member.surprises(scores, scores)
     value, shares, investing = felt(member.years), [], None
     for year in reversed(range(member.years)):
         (funds, incomes), (later_funds, later_incomes) = axes[year], axes[year + 1]
-        shared, own = member.surprises(scores, scores)
+        shared, own = surprises
         if year == member.years - 1 and not solver.final_income_risk:
             shared = own = np.ones_like(scores)
         shared = shared * member.incomes[year + 1] / member.incomes[year]
@@ -126,7 +127,8 @@ def optimal_policy(
         # The value next year for each income now, each shock to equities and each fund then.
         reached = incomes[:, None, None] * np.outer(shared, own)
         blend = weights[:, None] * _income_weights(later_incomes, reached, solver, preferences.degree)
-        place, part = _locate(later_funds, later_funds / (own if solver.follows else own**0)[:, None], True)
+        shrinkage = own if solver.follows else np.ones_like(own)  # a rise shrinks a fund measured in incomes
+        place, part = _locate(later_funds, later_funds / shrinkage[:, None], extrapolate=True)
         by_own_shock = (value[:, place] * (1 - part) + value[:, place + 1] * part).swapaxes(0, 1)
         tables = np.tensordot(blend, by_own_shock, axes=2)
 
