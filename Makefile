@@ -1,16 +1,30 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: book test setup lab benchmarks clean
+.PHONY: book test quick lint lowest setup lab benchmarks clean
 
 book: setup
 	$(BIN)/pensionlib build
 
-test: setup
+# nbval comes first: the slow tests build the book from the notebooks that it has executed.
+test: lint
+	$(BIN)/pytest -n auto --dist loadscope --nbval-lax --nbval-current-env -m "not slow" chapters tests
+	$(BIN)/pytest -n auto --dist loadgroup -m slow tests
+
+quick: lint
+	$(BIN)/pytest -q -n auto -m "not slow" tests
+
+lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest -n auto --dist loadscope --nbval-lax --nbval-current-env tests chapters
+
+# The quick tests, on the oldest version of each dependency that pyproject.toml allows.
+lowest: setup
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python _build/lowest
+	$(BIN)/uv pip install --quiet --python _build/lowest --resolution lowest-direct -e ".[dask,test]"
+	_build/lowest/bin/pytest -q -n auto -m "not slow" tests
 
 setup: .venv/installed
 

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import tempfile
 from contextlib import suppress
+from statistics import median
 from time import perf_counter, sleep
 
 import psutil
@@ -30,15 +31,30 @@ def cells(seconds: float, gigabytes: float) -> str:
     return f"{seconds:.1f} s | {gigabytes:.2f} GB"
 
 
+def against_papermill(name: str, repeats: int = 5) -> str:
+    """The two take turns, so that both meet the same machine. Each time is the median."""
+    commands = (["pensionlib", "run", name, "--out", "o"], ["papermill", str(find(name).path), "o.ipynb"])
+    times: list[list[float]] = [[], []]
+    for _ in range(repeats):
+        for command, taken in zip(commands, times, strict=True):
+            with tempfile.TemporaryDirectory() as folder:
+                started = perf_counter()
+                subprocess.run([sys.executable, "-m", *command], cwd=folder, capture_output=True, check=True)
+                taken.append(perf_counter() - started)
+    ours, plain = map(median, times)
+    return f"| `{name}` | {ours:.1f} s | {plain:.1f} s | {ours / plain:.2f} |"
+
+
 def main() -> None:
+    for name in ("cairns1994/explore", "owadally2013/explore", "forsyth2019/explore"):
+        print(against_papermill(name), flush=True)
     for name in (name for name in notebook_names() if "explore" in name):
         paths = find(name).settings.get("paths")
         larger = cells(*measure("run", name, "-p", "paths", str(10 * paths.default), "--out", "o")) if paths else " | "
         print(f"| `run {name}` | {cells(*measure('run', name, '--out', 'o'))} | {larger} |", flush=True)
     for paper in papers():
         print(f"| `check {paper}` | {cells(*measure('check', paper))} |", flush=True)
-    gains = ",".join(str(n / 100) for n in range(1, 101))
-    swept = measure("sweep", "owadally2013/explore", "-g", "lambda1", gains, "--out", "o")
+    swept = measure("sweep", "owadally2013/explore", "-g", "lambda1", "1%:100%:1%", "--out", "o")
     print(f"| `sweep`, 100 points | {cells(*swept)} |")
     print(f"| `build`, cold | {cells(*measure('build'))} |")
 

@@ -1,5 +1,7 @@
 """The command line. Bad input exits with 2; a failed cell, notebook or build with 1."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -7,21 +9,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
-from rich.console import Console
 from rich.table import Table
 
 from pensionlib.errors import InputError, require, unknown
 from pensionlib.rerun.catalogue import Notebook, find, notebook_names
 from pensionlib.rerun.folders import publish, require_writable
-from pensionlib.rerun.parameter_files import RunRecord, read_parameters
+from pensionlib.rerun.parameter_files import RunRecord, free_form, read_parameters
+from pensionlib.terminal import console, errors, print_summary
 
 if TYPE_CHECKING:
     from pensionlib.replication.verdicts import Verdict
-
-# Without markup, a reader's file name or value is printed just as it is.
-_PLAIN: dict[str, Any] = {"markup": False, "highlight": False, "emoji": False, "soft_wrap": True}
-console = Console(**_PLAIN, width=None if sys.stdout.isatty() else 200)
-errors = Console(**_PLAIN, stderr=True)
 
 Pairs = Sequence[tuple[str, str]]
 _PATH = click.Path(path_type=Path)
@@ -47,6 +44,9 @@ def _exit_on_error() -> Iterator[None]:
 @click.version_option(package_name="pensionlib")
 def app() -> None:
     """Rerun, check and build the pensionlib book. A NOTEBOOK is a name from 'pensionlib list', or a path."""
+    # A command is mostly imports, which make many objects and no garbage. Collecting them at exit is wasted too.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
 
 
 @app.command("list")
@@ -80,7 +80,11 @@ def run(name: str, pairs: Pairs, file: Path | None, out: Path, force: bool) -> N
     from pensionlib.rerun.run import run as run_notebook
 
     notebook, given, earlier = _request(name, pairs, file)
-    record, failed = run_notebook(notebook, given, out, force)
+    record, summary, notes, failed = run_notebook(notebook, given, out, force)
+    if summary:
+        print_summary(summary)
+    for note in notes:
+        console.print(note)
     for warning in notebook.declaration.idle(record.parameters):
         errors.print(f"Warning: {warning}")
     for source, checksum in record.data.items():
@@ -97,7 +101,13 @@ def run(name: str, pairs: Pairs, file: Path | None, out: Path, force: bool) -> N
 @app.command()
 @_notebook
 @click.option(
-    "-g", "--grid", "axes", nargs=2, multiple=True, metavar="NAME V1,V2", help="A parameter's values. May be repeated."
+    "-g",
+    "--grid",
+    "axes",
+    nargs=2,
+    multiple=True,
+    metavar="NAME VALUES",
+    help="V1,V2 or START:STOP:STEP. May be repeated.",
 )
 @_parameters
 @_file
@@ -117,12 +127,17 @@ def sweep(
     plan = Sweep.of(notebook, given, axes)
     for warning in notebook.declaration.idle(*plan.points):
         errors.print(f"Warning: {warning}")
-    failures = plan.run(out, force, scheduler, console)
-    for point, reason in failures.items():
+    for key, values in plan.grid.items():
+        shown = values if len(values) <= 12 else [*values[:3], "...", values[-1]]
+        console.print(f"{key}: {', '.join(map(str, shown))}")
+    done, failed, problems = plan.run(out, force, scheduler, console)
+    for point, reason in failed.items():
         errors.print(f"FAILED {point}: {reason}")
-    if len(failures) < len(plan.points):
+    for problem in problems:
+        errors.print(f"Error: {problem}")
+    if done:
         console.print(f"Wrote {out / 'sweep.csv'}")
-    if failures:
+    if failed or problems:
         sys.exit(1)
 
 
@@ -175,16 +190,18 @@ def build(out: Path) -> None:
 
 def _request(name: str, pairs: Pairs, file: Path | None) -> tuple[Notebook, dict[str, Any], RunRecord]:
     """The notebook asked for, the parameters given for it, and the content of the parameter file."""
-    earlier = read_parameters(file) if file else RunRecord(parameters={})
-    require(name or earlier.notebook, "Name a notebook. 'pensionlib list' shows them.")
-    notebook = find(name or str(earlier.notebook))
+    named = find(name) if name else None
+    earlier = read_parameters(file, free_form(named) if named else ()) if file else RunRecord(parameters={})
+    require(named or earlier.notebook, "Name a notebook. 'pensionlib list' shows them.")
+    notebook = named or find(str(earlier.notebook))
     typed: dict[str, Any] = {}
     for key, value in pairs:
         require(key not in typed, f"{key} is given twice.")
         typed[key] = value
-    filed = {key: value for key, value in earlier.parameters.items() if key not in typed}
+    exact = {key: value for key, value in earlier.exact().items() if key in free_form(notebook)}
+    filed = {key: value for key, value in earlier.parameters.items() if key not in typed | exact}
     convert = notebook.declaration.convert
-    return notebook, convert(filed, file.parent if file else None) | convert(typed), earlier
+    return notebook, convert(filed, file.parent if file else None) | exact | convert(typed), earlier
 
 
 def _conclude(scorecard: Sequence["Verdict"], written: Path) -> None:

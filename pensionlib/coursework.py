@@ -1,14 +1,17 @@
 """Marking a student's own replication of a table."""
 
 from collections.abc import Mapping
+from functools import partial
 from math import isnan
 
 import pandas as pd
 
 from pensionlib.errors import InputError, require, unknown
 from pensionlib.replication.published import Key, Printed, published
-from pensionlib.rerun import in_process
+from pensionlib.rerun import results
 from pensionlib.rerun.catalogue import find, notebook_names
+from pensionlib.rerun.runner import Runner
+from pensionlib.rerun.script import Script
 
 __all__ = ["mark"]
 
@@ -67,14 +70,25 @@ def _cells(mine: pd.DataFrame | Mapping[str, Mapping[str, float]], printed: Mapp
 
 def _judged(paper: str, table: str, wanted: set[Key]) -> dict[Key, tuple[Printed, float, str, str]]:
     """The number to agree with, the tolerance, the status and the note, from the notebooks that judge these cells."""
-    sources = [find(name).path.read_bytes() for name in notebook_names() if name.startswith(f"{paper}/")]
-    judging = [source for source in sources if b"study.compare(" in source]
-    found = {}
-    for source in sorted(judging, key=lambda source: f'\\"{table}\\",'.encode() not in source):
-        for record in in_process.tables(source, {}):
-            for verdict, reference in zip(record.get("verdicts", []), record.get("references", []), strict=True):
-                if verdict[1] == table:
-                    found[verdict[2], verdict[3]] = (Printed(reference), float(verdict[6]), verdict[7], verdict[8])
+    scripts = [Script.of(find(name), {}) for name in notebook_names() if name.startswith(f"{paper}/")]
+    judging = [script for script in scripts if "study.compare(" in "".join(script.code)]
+    found: dict[Key, tuple[Printed, float, str, str]] = {}
+    with Runner([]) as runner:
+        for script in sorted(judging, key=lambda script: f'"{table}",' not in "".join(script.code)):
+            found |= _verdicts(runner.execute(script, partial(_has_all, table, wanted - found.keys()))[0], table)
             if wanted <= found.keys():
                 return found
     raise InputError(f"No notebook of {paper} judges {sorted(wanted - found.keys())[0]}. Were its defaults edited?")
+
+
+def _verdicts(executed: results.Executed, table: str) -> dict[Key, tuple[Printed, float, str, str]]:
+    return {
+        (verdict[2], verdict[3]): (Printed(reference), float(verdict[6]), verdict[7], verdict[8])
+        for record, _ in results.records(executed, "table")
+        for verdict, reference in zip(record.get("verdicts", []), record.get("references", []), strict=True)
+        if verdict[1] == table
+    }
+
+
+def _has_all(table: str, wanted: set[Key], step: int, executed: results.Executed) -> bool:
+    return wanted <= _verdicts(executed, table).keys()

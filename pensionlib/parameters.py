@@ -4,9 +4,8 @@ A chapter's ``parameters.yaml`` gives every parameter's baseline value and allow
 kept there, not in the notebook, so that a notebook can tell when its parameters cell has been edited.
 """
 
-import re
 from collections.abc import Mapping
-from decimal import Decimal
+from contextlib import suppress
 from math import prod
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -17,13 +16,15 @@ from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 from pensionlib.errors import InputError, require, unknown
 from pensionlib.files import LARGEST_FILE
 from pensionlib.sources import book_root
+from pensionlib.spellings import as_list, as_number, cure, require_whole_items
 
 #: Parameters that change the sample but not the model, and so keep the verdicts.
 SAMPLING = frozenset({"seed", "paths"})
 #: When this is set, a failed cell is recorded but does not stop the notebook.
 KEEP_GOING_VARIABLE = "PENSIONLIB_KEEP_GOING"
+#: When this is set, only the tables are wanted, and a `Study` draws nothing.
+NO_PICTURES_VARIABLE = "PENSIONLIB_NO_PICTURES"
 
-_NUMBER = re.compile(r"([-+]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(%?)")
 _KINDS: dict[type, Any] = {bool: "flag", int: "integer", float: "number", str: "text", list: "numbers"}
 
 
@@ -41,6 +42,8 @@ class Parameter(BaseModel):
     longest: int = 50
     #: When the parameter matters: another's name with its values, or with "given" for anything but none.
     applies: dict[str, list[str]] = {}
+    #: Set for a parameter that came after the notebook's release. Copies made before then do without it.
+    added: bool = False
 
     @property
     def form(self) -> str:
@@ -70,7 +73,20 @@ class Parameter(BaseModel):
         try:
             return self._convert(name, given, base)
         except ValidationError:
-            raise InputError(f"{name} must be {self.allowed}; got {given!r:.80}.") from None
+            message = f"{name} must be {self.allowed}; got {given!r:.80}. {self._cure(name, given, base)}"
+            raise InputError(message.strip()) from None
+
+    def _cure(self, name: str, given: Any, base: Path) -> str:
+        if self.form in ("integer", "number") and (spelling := cure(given)):
+            return spelling
+        numbers = [as_number(item) for item in as_list(given)]
+        plain = numbers and "%" not in str(given) and all(type(x) in (int, float) for x in numbers)
+        if self.form in ("number", "numbers") and plain and 1 <= max(map(abs, numbers)) <= 1000:
+            percent = ",".join(f"{x:g}%" for x in numbers)
+            with suppress(ValidationError):
+                self._convert(name, percent, base)
+                return f"If you mean {percent}, write that, or {','.join(f'{x / 100:g}' for x in numbers)}."
+        return ""
 
     def _convert(self, name: str, given: Any, base: Path) -> Any:
         if self.choices:
@@ -79,15 +95,16 @@ class Parameter(BaseModel):
         if self.form == "file":
             return _existing_file(name, given, base)
         if self.form == "anything":
-            return _as_number(given)
+            return as_number(given)
         if self.form in ("text", "flag"):
             return TypeAdapter(str if self.form == "text" else bool).validate_python(given)
         bounds = Field(gt=self.above, ge=self.at_least, le=self.at_most, strict=True, allow_inf_nan=False)
         if self.form == "numbers":
+            require_whole_items(name, given)
             many: Any = Annotated[list[Annotated[float, bounds]], Field(min_length=1, max_length=self.longest)]
-            return TypeAdapter(many).validate_python([_as_number(item) for item in as_list(given)])
+            return TypeAdapter(many).validate_python([as_number(item) for item in as_list(given)])
         one: Any = Annotated[int, bounds] if self.form == "integer" else Annotated[float, bounds]
-        return TypeAdapter(one).validate_python(_as_number(given))
+        return TypeAdapter(one).validate_python(as_number(given))
 
 
 class Declaration(BaseModel):
@@ -100,6 +117,10 @@ class Declaration(BaseModel):
     products_at_most: dict[str, int] = {}
     #: Pairs of parameters, of which the first must be the smaller.
     ordered: list[tuple[str, str]] = []
+
+    def only(self, parameters: dict[str, Parameter]) -> "Declaration":
+        """The same limits, on these parameters."""
+        return self.model_copy(update={"parameters": parameters})
 
     def convert(self, given: Mapping[str, Any], base: Path | None = None) -> dict[str, Any]:
         """Some of the parameters, each in its proper type. Raises `InputError` for the first bad one."""
@@ -122,6 +143,10 @@ class Declaration(BaseModel):
         for low, high in self.ordered:
             require(values[low] < values[high], f"{low} ({values[low]}) must be below {high} ({values[high]}).")
 
+    def differences(self, values: Mapping[str, Any]) -> list[str]:
+        """Each parameter that is not at its baseline, in words."""
+        return [f"{name} = {values[name]} (baseline: {self.parameters[name].paper})" for name in self.changed(values)]
+
     def changed(self, values: Mapping[str, Any]) -> list[str]:
         """The parameters that are not at their baseline."""
         return [name for name, parameter in self.parameters.items() if values[name] != parameter.paper]
@@ -137,38 +162,21 @@ class Declaration(BaseModel):
         return warnings
 
 
-def declared(notebook: str) -> Declaration:
+def declared(notebook: str, root: Path | None = None) -> Declaration:
     """The declaration for a notebook such as ``owadally2013/explore``."""
     chapter, _, name = notebook.partition("/")
-    path = book_root() / "chapters" / chapter / "parameters.yaml"
+    path = (root or book_root()) / "chapters" / chapter / "parameters.yaml"
     require(path.is_file(), f"No parameters are declared for {notebook!r}: {path} is missing.")
     parts = (part.read_text(encoding="utf-8") for part in (path.parents[1] / "common.yaml", path))
-    entries = yaml.safe_load("\n".join(parts))["notebooks"]
+    entries = yaml.load("\n".join(parts), getattr(yaml, "CSafeLoader", yaml.SafeLoader))["notebooks"]
     if name not in entries:
         raise unknown(f"notebook of {chapter}", name, entries)
     return Declaration.model_validate(entries[name])
 
 
-def as_list(given: Any) -> list[Any]:
-    """A list from a list, from ``"1,2"`` or ``"[1, 2]"``, or from a single value."""
-    if isinstance(given, str):
-        return [item.strip() for item in given.strip().removeprefix("[").removesuffix("]").split(",")]
-    return list(given) if isinstance(given, list | tuple) else [given]
-
-
 def _is_among(value: Any, cases: list[str]) -> bool:
     case = "none" if value is None else value
     return case in cases or (case != "none" and "given" in cases)
-
-
-def _as_number(given: Any) -> Any:
-    """Read ``5%``, ``1e5`` and ``10_000``. Whole numbers become integers; anything else is left as it is."""
-    if hasattr(given, "item") and getattr(given, "ndim", None) == 0:  # a NumPy scalar
-        given = given.item()
-    if isinstance(given, str) and (match := _NUMBER.fullmatch(given.strip())):
-        # Decimal makes 0.7% exactly the number that 0.007 is.
-        given = float(Decimal(match[1]) / (100 if match[2] else 1))
-    return int(given) if isinstance(given, float) and given.is_integer() and abs(given) < 2**53 else given
 
 
 def _existing_file(name: str, given: Any, base: Path) -> str:

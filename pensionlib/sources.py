@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
+STYLESHEET = PACKAGE / "display" / "style.css"
 ROOT_VARIABLE = "PENSIONLIB_BOOK"
 
 #: The SHA-256 of every data file that this process has read.
@@ -15,11 +16,13 @@ def book_root() -> Path:
     """The working copy that holds the current folder, or else the sources that came with the package."""
     if chosen := os.environ.get(ROOT_VARIABLE):
         return Path(chosen)
-    here = Path.cwd()
-    for folder in (here, *here.parents):
-        if (folder / "_toc.yml").is_file() and (folder / "data" / "published").is_dir():
-            return folder
-    return shipped_root()
+    return copy_holding(Path.cwd()) or shipped_root()
+
+
+def copy_holding(here: Path) -> Path | None:
+    """The working copy or checkout that a folder is in, if any."""
+    folders = (here, *here.parents)
+    return next((f for f in folders if (f / "_toc.yml").is_file() and (f / "data" / "published").is_dir()), None)
 
 
 def shipped_root() -> Path:

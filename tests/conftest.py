@@ -4,10 +4,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import nbformat
 import numpy as np
 import pytest
 from click.testing import CliRunner
 from hypothesis import settings
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from pensionlib.cli import app
 
@@ -54,6 +56,21 @@ def shell():
         return subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True, check=False)
 
     return run
+
+
+@pytest.fixture
+def own_notebook(tmp_path):
+    """Write a reader's notebook in a folder of its own: a title, a parameters cell, and these cells."""
+
+    def write(parameters, *cells, **metadata):
+        path = tmp_path / "mine" / "own.ipynb"
+        path.parent.mkdir(exist_ok=True)
+        head = [new_markdown_cell("# Mine"), new_code_cell(parameters, metadata={"tags": ["parameters"]})]
+        code = [new_code_cell(cell) if isinstance(cell, str) else cell for cell in cells]
+        nbformat.write(new_notebook(cells=head + code, metadata=metadata), path)
+        return path
+
+    return write
 
 
 @pytest.fixture

@@ -9,7 +9,11 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed, so the pages are not tested.")
+pytestmark = [
+    pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed, so the pages are not tested."),
+    pytest.mark.slow,
+    pytest.mark.xdist_group("book"),
+]
 
 INSPECT = """() => {
   const all = selector => [...document.querySelectorAll(selector)];
@@ -129,6 +133,7 @@ def test_a_report_stands_alone(browser, cli, tmp_path):
     assert cli("run", "owadally2013/plans", "-p", "months", "24", "--out", tmp_path).exit_code == 0
     found = inspect(browser, tmp_path / "report.html")
     assert found["faults"] + found["images"] + found["mathematics"] + found["markup"] == []
+    assert [link for link in found["links"] if unquote(urlparse(link).fragment) not in found["anchors"]] == []
 
 
 def test_the_readme_repeats_the_books_own_totals(site, root):

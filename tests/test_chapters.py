@@ -6,7 +6,7 @@ import re
 import pytest
 
 from pensionlib.parameters import declared
-from pensionlib.rerun.catalogue import find, notebook_names, read_cells
+from pensionlib.rerun.catalogue import find, notebook_names
 
 
 def test_every_notebook_is_in_the_table_of_contents(root):
@@ -25,7 +25,7 @@ def test_defaults_are_the_baseline_and_are_explained(name):
 @pytest.mark.parametrize("name", notebook_names())
 def test_every_parameter_is_used(name):
     notebook = find(name)
-    code = "\n".join(s for kind, tags, s in read_cells(notebook.path) if kind == "code" and "parameters" not in tags)
+    code = "\n".join(s for kind, tags, s in notebook.cells if kind == "code" and "parameters" not in tags)
     assert f'Study("{name}", globals())' in code
     used = set(re.findall(r"\w+", code.replace("study.rng(", "seed ")))
     assert set(notebook.settings) <= used

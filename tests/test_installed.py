@@ -10,9 +10,11 @@ import venv
 from pathlib import Path
 
 import nbformat
+import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
 
+@pytest.mark.slow
 def test_every_command_works_from_a_wheel(root, small_book, tmp_path_factory):
     tmp_path = tmp_path_factory.mktemp("outside")
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
@@ -27,6 +29,11 @@ def test_every_command_works_from_a_wheel(root, small_book, tmp_path_factory):
     def installed():
         return {path: path.read_bytes() for path in (site / "pensionlib").rglob("*") if path.is_file()}
 
+    (tmp_path / "env").mkdir()
+    try:
+        (tmp_path / "env/share").symlink_to(Path(sys.prefix, "share"), target_is_directory=True)
+    except (OSError, NotImplementedError):
+        pytest.skip("Symbolic links cannot be made here.")
     call(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=root)
     venv.create(tmp_path / "env", symlinks=os.name == "posix")
     paths = sysconfig.get_paths("venv", {"base": tmp_path / "env", "platbase": tmp_path / "env"})
@@ -37,7 +44,6 @@ def test_every_command_works_from_a_wheel(root, small_book, tmp_path_factory):
     )
     call(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", "--no-index", *tmp_path.glob("*.whl"))
     (site / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
-    (tmp_path / "env/share").symlink_to(Path(sys.prefix, "share"))
     before = installed()
 
     assert "forsyth2019/explore" in call(pensionlib, "list")

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from pensionlib.actuarial import Valuation, annuity_term
 from pensionlib.funding.exact import long_run
@@ -42,7 +42,7 @@ def steadiest_policy(
         liability, normal_cost, outgo, _ = value(rate)
         return abs(normal_cost + fraction * (liability - mean_fund) - outgo + (1 - v1) * mean_fund)
 
-    rate = float(minimize_scalar(miss, bounds=(-0.05, 0.3), options={"xatol": 1e-12}).x)
+    rate = float(scipy.optimize.minimize_scalar(miss, bounds=(-0.05, 0.3), options={"xatol": 1e-12}).x)
     if miss(rate) > 1e-6 * mean_fund:
         return None
     return Policy(rate, annuity_term(1 / fraction, rate), long_run(value(rate), Targeted(fraction), market))

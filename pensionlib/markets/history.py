@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from pensionlib.arrays import Array
@@ -92,6 +91,8 @@ def us_history(equity: str = "value_weighted", bond: str = "bill", first: int = 
     ``equity`` is ``value_weighted`` or ``equal_weighted``, a stand-in made from the size and value factors.
     ``bond`` is ``bill`` (one month) or ``ten_year``.
     """
+    import pandas as pd  # slow to import, and the command line seldom needs it
+
     table = pd.read_csv(io.BytesIO(read_recorded(data_path("markets/us_monthly.csv"))), index_col="month") / 100
     table = table.loc[100 * first : 100 * last + 12]
     require(len(table), f"The US history has no months from {first} to {last}.")

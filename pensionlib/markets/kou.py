@@ -6,7 +6,7 @@ from math import exp, inf, isfinite, sqrt
 from typing import Any, Self
 
 import numpy as np
-from scipy.special import ndtr
+import scipy
 
 from pensionlib.arrays import Array
 from pensionlib.errors import require
@@ -88,7 +88,7 @@ class Kou:
 
     def growth_at(self, scores: Array) -> Array:
         """The growth factors at these standard normal scores, of size at most about 6."""
-        return np.exp(np.interp(ndtr(scores), *self._distribution))
+        return np.exp(np.interp(scipy.special.ndtr(scores), *self._distribution))
 
     def kernels(self) -> Kernels:
         return Kernels.independent(self.moment(1), self.moment(2))

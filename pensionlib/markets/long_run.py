@@ -5,7 +5,7 @@ from functools import reduce
 from itertools import accumulate
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator, eigs, gmres
+import scipy
 
 from pensionlib.arrays import Array
 from pensionlib.markets.moments import HasMoments, Kernels, Step, advance
@@ -96,25 +96,40 @@ def _autocorrelated(steps: Sequence[Step], kernels: Kernels, is_stable: bool) ->
 def _limit(steps: Sequence[Step], move: Callable[[Array, Step], Array], fixed: Array) -> Array:
     """The moments that a cycle leaves unchanged, before each step. Their nonzero entries in ``fixed`` are known."""
     free = fixed == 0
-    operator = _operator(lambda moment: moment - free * reduce(move, steps, free * moment), fixed.shape)
+
+    def residual(moment: Array) -> Array:
+        return moment - free * reduce(move, steps, free * moment)
+
     source = (free * reduce(move, steps, fixed)).ravel()
     if source.size <= _SMALL:
-        solution = np.linalg.solve(operator @ np.eye(source.size), source)
+        solution = np.linalg.solve(_matrix(residual, fixed.shape), source)
     else:
-        solution, unfinished = gmres(operator, source, rtol=1e-10, restart=300, maxiter=10)
+        solution, unfinished = scipy.sparse.linalg.gmres(
+            _operator(residual, fixed.shape), source, rtol=1e-10, restart=300, maxiter=10
+        )
         if unfinished:
             raise ArithmeticError("The long-run moments did not converge: the rule is too near instability.")
     start = fixed + solution.reshape(fixed.shape)
     return np.array([moment.sum(axis=0) for moment in accumulate(steps[:-1], move, initial=start)])
 
 
-def _operator(function: Callable[[Array], Array], shape: tuple[int, ...]) -> LinearOperator:
+def _matrix(function: Callable[[Array], Array], shape: tuple[int, ...]) -> Array:
+    return np.column_stack([function(unit.reshape(shape)).ravel() for unit in np.eye(int(np.prod(shape)))])
+
+
+def _operator(function: Callable[[Array], Array], shape: tuple[int, ...]) -> "scipy.sparse.linalg.LinearOperator":
     size = int(np.prod(shape))
-    return LinearOperator((size, size), lambda vector: function(vector.reshape(shape)).ravel(), dtype=float)
+    return scipy.sparse.linalg.LinearOperator(
+        (size, size), lambda vector: function(vector.reshape(shape)).ravel(), dtype=float
+    )
 
 
 def _largest_eigenvalue(function: Callable[[Array], Array], start: Array) -> float:
-    operator = _operator(function, start.shape)
     if start.size <= _SMALL:
-        return float(np.abs(np.linalg.eigvals(operator @ np.eye(start.size))).max())
-    return float(np.abs(eigs(operator, k=1, v0=start.ravel(), ncv=40, tol=1e-9, return_eigenvectors=False)).max())
+        return float(np.abs(np.linalg.eigvals(_matrix(function, start.shape))).max())
+    operator = _operator(function, start.shape)
+    return float(
+        np.abs(
+            scipy.sparse.linalg.eigs(operator, k=1, v0=start.ravel(), ncv=40, tol=1e-9, return_eigenvectors=False)
+        ).max()
+    )

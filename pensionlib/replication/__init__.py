@@ -1,31 +1,34 @@
-"""Comparing results with the papers, and showing them."""
+"""Comparing results with the papers. `pensionlib.display` shows them."""
+
+from importlib import import_module
+from typing import Any
 
 from pensionlib.replication.estimates import Band, Estimate, describe, difference, estimate, given, resampled, typical
 from pensionlib.replication.evidence import from_rounded, implied_by_neighbours
-from pensionlib.replication.figures import COLOURS, curves, distributions, fan, frontier_panel, panels
 from pensionlib.replication.inputs import uk_member, us_market
-from pensionlib.replication.layouts import pension_statistics, pension_table, risks_by_period, wealth_statistics
+from pensionlib.replication.layouts import (
+    pension_statistics,
+    pension_table,
+    risks_by_period,
+    side_by_side,
+    wealth_statistics,
+)
 from pensionlib.replication.published import published
-from pensionlib.replication.study import Study, side_by_side
 from pensionlib.replication.verdicts import ReplicationError
 
+#: Released here, and now in `pensionlib.display`, which is imported only when one of them is asked for.
+_DISPLAYED = ["COLOURS", "Study", "curves", "distributions", "fan", "frontier_panel", "panels"]
+
 __all__ = [
-    "COLOURS",
     "Band",
     "Estimate",
     "ReplicationError",
-    "Study",
-    "curves",
     "describe",
     "difference",
-    "distributions",
     "estimate",
-    "fan",
     "from_rounded",
-    "frontier_panel",
     "given",
     "implied_by_neighbours",
-    "panels",
     "pension_statistics",
     "pension_table",
     "published",
@@ -37,3 +40,10 @@ __all__ = [
     "us_market",
     "wealth_statistics",
 ]
+__all__ += _DISPLAYED
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _DISPLAYED:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module("pensionlib.display"), name)

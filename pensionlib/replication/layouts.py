@@ -2,13 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from pensionlib.arrays import Array
 from pensionlib.replication.estimates import Band, Estimate, describe, estimate, typical
 from pensionlib.saving.accumulation import Outcome
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _RISKS = {"sd_funding_level": "var_fund", "sd_contribution_rate": "var_contribution"}
 _UNSTATED = "The grid's edges and other conventions are not stated."
@@ -17,7 +20,7 @@ _BANDS = {"sd": _TAIL, "p95": _TAIL, "shortfall": Band(_UNSTATED, absolute=0.01)
 
 
 def risks_by_period(
-    samples: Mapping[str, Sequence[pd.DataFrame]], paths: int, exact: Mapping[str, pd.DataFrame] | None = None
+    samples: Mapping[str, Sequence["pd.DataFrame"]], paths: int, exact: Mapping[str, "pd.DataFrame"] | None = None
 ) -> dict[str, dict[str, Estimate]]:
     """Rows ``m=...`` of standard deviations, and a row ``m*``, from each rule's frontier in repeated samples."""
     rows: dict[str, dict[str, Estimate]] = {}
@@ -36,6 +39,12 @@ def risks_by_period(
             )
         rows.setdefault("m*", {})[rule] = best
     return rows
+
+
+def side_by_side(**plans: Mapping[str, Estimate | float]) -> dict[str, Estimate | float]:
+    """One row of a table from several plans' statistics, in columns such as "FC mean", "TC mean"."""
+    statistics = dict.fromkeys(name for columns in plans.values() for name in columns)
+    return {f"{plan} {name}": plans[plan][name] for name in statistics for plan in plans if name in plans[plan]}
 
 
 def wealth_statistics(outcome: Outcome, floors: Mapping[str, float]) -> dict[str, Estimate]:

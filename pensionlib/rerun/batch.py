@@ -1,7 +1,8 @@
 """Running many notebooks at once, at their defaults."""
 
+import json
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from functools import partial
 from pathlib import Path
 from time import perf_counter
 
@@ -9,38 +10,53 @@ import nbformat
 from nbformat import NotebookNode
 from rich.console import Console
 
+from pensionlib.rerun import neighbours
 from pensionlib.rerun.catalogue import Notebook, find
-from pensionlib.rerun.execute import execute
 from pensionlib.rerun.fingerprints import environment_fingerprint, fingerprint
 from pensionlib.rerun.folders import publish
-from pensionlib.rerun.workers import local_workers
+from pensionlib.rerun.results import Executed
+from pensionlib.rerun.runner import Runner, local_workers
+from pensionlib.rerun.script import Script
+from pensionlib.sources import book_root
 
 
-def execute_all(names: Sequence[str], console: Console, cache: Path | None = None) -> dict[str, NotebookNode]:
-    """Run each notebook once, on all cores. A cached copy is used only if nothing it depends on has changed."""
-    shared = environment_fingerprint() if cache else ""
+class Cache:
+    """Executed notebooks, each kept for as long as nothing that it depends on has changed."""
 
-    def one(notebook: Notebook) -> tuple[NotebookNode, str]:
-        stem = notebook.name.replace("/", ".")
-        entry = f"{stem}.{fingerprint([notebook.path], shared)}.ipynb"
-        if cache and (cache / entry).is_file():
-            return nbformat.read(cache / entry, as_version=4), "unchanged"
-        started = perf_counter()
-        executed = execute(notebook, {})
-        if cache:
-            older = [path.name for path in cache.glob(f"{stem}.*.ipynb")]
-            publish(cache, {entry: nbformat.writes(executed).encode()}, stale=older)
-        return executed, f"{perf_counter() - started:.0f} s"
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.shared = folder, environment_fingerprint(book_root())
 
-    workers = local_workers()
-    console.print(f"Running {len(names)} notebooks on {workers} cores")
-    done = {}
-    with ThreadPoolExecutor(workers) as pool:
-        jobs = {pool.submit(one, find(name)): name for name in names}
+    def _entry(self, notebook: Notebook, digest: str = "") -> str:
+        return f"{notebook.name.replace('/', '.')}.{digest or fingerprint([notebook.path], self.shared)}.ipynb"
+
+    def get(self, notebook: Notebook) -> Executed | None:
         try:
-            for job in as_completed(jobs):
-                done[jobs[job]], took = job.result()
-                console.print(f"[{len(done)}/{len(names)}] {jobs[job]}: {took}")
-        finally:
-            pool.shutdown(cancel_futures=True)
-    return {name: done[name] for name in names}
+            executed = json.loads((self.folder / self._entry(notebook)).read_bytes())
+        except (OSError, ValueError):
+            return None
+        return None if neighbours.changed(executed["metadata"].pop("reads", {}), notebook.path.parent) else executed
+
+    def put(self, notebook: Notebook, executed: Executed, reads: dict[str, str]) -> None:
+        content = json.dumps({**executed, "metadata": executed["metadata"] | {"reads": reads}}).encode()
+        older = [path.name for path in self.folder.glob(self._entry(notebook, "*"))]
+        publish(self.folder, {self._entry(notebook): content}, stale=older)
+
+
+def execute_all(names: Sequence[str], console: Console, cache: Cache | None = None) -> dict[str, NotebookNode]:
+    """Run each notebook once, on all cores, unless the cache has it."""
+    notebooks = {name: find(name) for name in names}
+    done = {name: kept for name in names if cache and (kept := cache.get(notebooks[name]))}
+    scripts = {name: Script.of(notebooks[name], {}) for name in names if name not in done}
+    console.print(f"Running {len(scripts)} notebooks on {local_workers()} cores; {len(done)} are unchanged")
+
+    def one(name: str) -> float:
+        started = perf_counter()
+        done[name], report = runner.execute(scripts[name])
+        if cache:
+            cache.put(notebooks[name], done[name], report.reads)
+        return perf_counter() - started
+
+    with Runner(sorted({module for script in scripts.values() for module in script.imports})) as runner:
+        for count, (name, job) in enumerate(runner.each({name: partial(one, name) for name in scripts}), start=1):
+            console.print(f"[{count}/{len(scripts)}] {name}: {job.result():.0f} s")
+    return {name: nbformat.from_dict(done[name]) for name in names}

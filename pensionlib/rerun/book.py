@@ -13,15 +13,14 @@ from nbformat import NotebookNode
 from rich.console import Console
 
 from pensionlib.errors import require
-from pensionlib.replication.tables import STYLESHEET
 from pensionlib.replication.verdicts import Verdict
-from pensionlib.rerun.batch import execute_all
+from pensionlib.rerun.batch import Cache, execute_all
 from pensionlib.rerun.catalogue import notebook_names
 from pensionlib.rerun.folders import publish, require_writable
 from pensionlib.rerun.staging import staged
 from pensionlib.rerun.summaries import Findings
 from pensionlib.rerun.working_copy import source_files
-from pensionlib.sources import book_root
+from pensionlib.sources import STYLESHEET, book_root
 
 _MANIFEST = ".pensionlib-book"
 #: Tags that only cause console errors: font hints, refused in a page opened from disk, and Thebe, which is off.
@@ -41,7 +40,7 @@ def build(out: Path, console: Console) -> list[Verdict]:
     )
     root = book_root()
     # Nothing is written into an installed package: only a working copy keeps executed notebooks.
-    cache = root / "_build" / "executed" if Path.cwd().is_relative_to(root) and root.name != "_book" else None
+    cache = Cache(root / "_build" / "executed") if Path.cwd().is_relative_to(root) and root.name != "_book" else None
     executed = execute_all(notebook_names(), console, cache)
     findings = Findings(executed)
     console.print("Rendering the pages")

@@ -1,42 +1,66 @@
 """Finding notebooks and reading their parameters, without starting a kernel."""
 
-import ast
-import json
+import difflib
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import yaml
 
 from pensionlib.errors import InputError, require, unknown
-from pensionlib.parameters import Declaration, Parameter, declared
-from pensionlib.sources import book_root
-
-
-class Setting(NamedTuple):
-    """One line of a parameters cell: ``name = default  # meaning [unit]``."""
-
-    default: Any
-    meaning: str
-    unit: str
-    is_float: bool
+from pensionlib.parameters import Declaration, declared
+from pensionlib.rerun.notebook_files import (
+    INJECTED,
+    Cell,
+    Setting,
+    assignments,
+    cells_of,
+    read_notebook,
+    require_python,
+)
+from pensionlib.rerun.own_parameters import OwnParameter
+from pensionlib.sources import book_root, copy_holding
 
 
 @dataclass(frozen=True)
 class Notebook:
-    """A notebook of the book, or a reader's own, whose name is then its path."""
+    """A notebook of the book, or a reader's own, whose name is then its path.
+
+    ``root`` is the book whose data it reads, and ``page`` the name that its `Study` gives, if it has one.
+    ``earlier`` holds the values that a past run injected. They are the defaults in ``settings``.
+    """
 
     name: str
     path: Path
-    title: str
+    root: Path
+    page: str | None
+    content: dict[str, Any]
     settings: dict[str, Setting]
+    earlier: dict[str, Any]
     declaration: Declaration
 
+    @property
+    def cells(self) -> list[Cell]:
+        return cells_of(self.content)
+
+    @property
+    def title(self) -> str:
+        prose = "\n".join(cell.source for cell in self.cells if cell.kind == "markdown")
+        heading = re.search(r"^# (.+)", prose, re.MULTILINE)
+        return heading[1] if heading else self.path.stem
+
     def values(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """Every parameter's checked value: the one given, or else the notebook's default."""
-        return self.declaration.check({**{k: s.default for k, s in self.settings.items()}, **given})
+        """Every parameter's checked value: the converted one given, or else the notebook's default."""
+        defaults = {}
+        for name, setting in self.settings.items():
+            parameter = self.declaration.parameters[name]
+            as_written = name in given or (isinstance(parameter, OwnParameter) and not parameter.options)
+            defaults[name] = setting.default if as_written else parameter.check(name, setting.default, self.path.parent)
+        values = defaults | dict(given)
+        self.declaration.check_together(values)
+        return values
 
 
 def notebook_names() -> list[str]:
@@ -58,66 +82,48 @@ def _pages(entry: dict[str, Any]) -> list[str]:
 def find(name: str) -> Notebook:
     """The notebook with a name such as ``owadally2013/explore``, or at a path."""
     names = notebook_names()
-    if name.endswith(".ipynb") and Path(name).is_file():
+    is_path = name.lower().endswith(".ipynb")
+    if is_path and Path(name).is_file():
         path = Path(name).resolve()
-        return _read(str(path), path)
+        return _read(str(path), path, copy_holding(path.parent) or book_root())
     short = name.replace("\\", "/").removeprefix("chapters/").removesuffix(".ipynb")
-    if short not in names:
-        raise unknown("notebook", name, names)
-    return _read(short, book_root() / "chapters" / f"{short}.ipynb")
+    if short in names:
+        return _read(short, book_root() / "chapters" / f"{short}.ipynb", book_root())
+    if is_path:
+        raise _missing(Path(name), short, names)
+    require(not Path(f"{name}.ipynb").is_file(), f"Give your own notebook with its ending: {name}.ipynb.")
+    raise unknown("notebook", name, names)
 
 
-def read_cells(path: Path | bytes) -> list[tuple[str, list[str], str]]:
-    """Each cell's type, tags and source, from a notebook's path or its content."""
-    try:
-        cells = json.loads(path if isinstance(path, bytes) else path.read_bytes())["cells"]
-        return [(c["cell_type"], c["metadata"].get("tags", []), "".join(c["source"])) for c in cells]
-    except (ValueError, KeyError, TypeError, AttributeError) as error:
-        raise InputError(f"{path!s:.300} is not a Jupyter notebook ({error}).") from None
+def _missing(path: Path, short: str, names: list[str]) -> InputError:
+    beside = difflib.get_close_matches(path.name, [other.name for other in path.parent.glob("*.ipynb")], 1)
+    nearest = [str(path.with_name(other)) for other in beside] or difflib.get_close_matches(short, names, 1, 0.8)
+    return InputError(f"There is no file at {path.absolute()}." + "".join(f" Did you mean {x}?" for x in nearest))
 
 
-def _read(name: str, path: Path) -> Notebook:
-    cells = read_cells(path)
-    prose = "\n".join(source for kind, _, source in cells if kind == "markdown")
-    code = "\n".join(source for kind, _, source in cells if kind == "code")
-    title = re.search(r"^# (.+)", prose, re.MULTILINE)
-    settings = _settings(next((source for _, tags, source in cells if "parameters" in tags), ""), path)
+def _read(name: str, path: Path, root: Path) -> Notebook:
+    content = read_notebook(path)
+    require_python(content, path)
+    code = [cell for cell in cells_of(content) if cell.kind == "code"]
+    written: dict[str, Setting] = {}
+    injected: dict[str, Setting] = {}
+    for cell in code:
+        if INJECTED in cell.tags:
+            injected |= assignments(cell.source, f"the {INJECTED} cell of {path}")
+        elif "parameters" in cell.tags:
+            written |= assignments(cell.source, f"the parameters cell of {path}")
+    written |= {key: setting for key, setting in injected.items() if key not in written}
+    earlier = {key: setting.default for key, setting in injected.items()}
+    settings = {key: s._replace(default=earlier.get(key, s.default)) for key, s in written.items()}
+
     # A reader's copy of one of our notebooks keeps its limits. What they add has the type of its default.
-    study = re.search(r"""Study\(\s*["'](\w+/\w+)["']""", code)
-    known = declared(study[1]) if study else Declaration()
-    missing = [key for key in known.parameters if key not in settings]
+    study = re.search(r"""Study\(\s*["'](\w+/\w+)["']""", "\n".join(cell.source for cell in code))
+    page = study[1] if study else None
+    known = declared(page, root) if page else Declaration()
+    missing = [key for key, parameter in known.parameters.items() if key not in settings and not parameter.added]
     require(not missing, f"The parameters cell of {path} no longer sets {', '.join(missing)}.")
     parameters = {
-        key: known.parameters.get(key) or Parameter(paper=s.default, kind="number" if s.is_float else None)
-        for key, s in settings.items()
+        key: known.parameters.get(key) or OwnParameter.of(s.default, settings[key].default, s.annotation, path.parent)
+        for key, s in written.items()
     }
-    declaration = known.model_copy(update={"parameters": parameters})
-    return Notebook(name, path, title[1] if title else path.stem, settings, declaration)
-
-
-def _settings(cell: str, path: Path) -> dict[str, Setting]:
-    try:
-        statements = ast.parse(cell).body
-    except SyntaxError as error:
-        raise InputError(f"Line {error.lineno} of the parameters cell of {path}: {error.msg}.") from None
-    settings = {}
-    for statement in statements:
-        match statement:
-            case ast.Assign([ast.Name(name)], value):
-                is_float = False
-            case ast.AnnAssign(ast.Name(name), annotation, ast.expr() as value):
-                is_float = ast.unparse(annotation) == "float"
-            case _:
-                continue
-        try:
-            default = ast.literal_eval(value)
-        except ValueError:
-            raise InputError(
-                f"Line {statement.lineno} of the parameters cell of {path}: give {name} a plain value. "
-                "A value derived there would miss the parameters that are passed in."
-            ) from None
-        last_line = cell.splitlines()[(statement.end_lineno or 1) - 1]
-        comment = last_line.encode()[statement.end_col_offset :].decode().strip(" #")
-        meaning, _, unit = comment.removesuffix("]").partition(" [")
-        settings[name] = Setting(default, meaning, unit, is_float)
-    return settings
+    return Notebook(name, path, root, page, content, settings, earlier, known.only(parameters))

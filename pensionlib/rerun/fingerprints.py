@@ -2,19 +2,34 @@
 
 import hashlib
 from collections.abc import Iterable
-from importlib.metadata import distributions
+from importlib.metadata import distributions, version
 from pathlib import Path
 
-from pensionlib.sources import PACKAGE, book_root
+from pensionlib.sources import PACKAGE
 
 
-def environment_fingerprint() -> str:
-    """The library, the data, the declared parameters and the version of every installed package."""
-    root = book_root()
-    library = (path for path in PACKAGE.rglob("*") if "_book" not in path.relative_to(PACKAGE).parts)
-    files = [*library, *(root / "data").rglob("*"), *(root / "chapters").rglob("*.yaml")]
-    inputs = [path for path in files if path.is_file() and "__pycache__" not in path.parts]
-    return fingerprint(inputs, str(sorted({f"{package.name} {package.version}" for package in distributions()})))
+def library_files() -> list[Path]:
+    paths = (path for path in PACKAGE.rglob("*") if not {"_book", "__pycache__"} & set(path.relative_to(PACKAGE).parts))
+    return [path for path in paths if path.is_file()]
+
+
+def book_inputs(root: Path) -> list[Path]:
+    """The data and the declared parameters of a book."""
+    files = [*(root / "data").rglob("*"), *(root / "chapters").rglob("*.yaml")]
+    return [path for path in files if path.is_file() and "__pycache__" not in path.parts]
+
+
+def library_versions() -> dict[str, str]:
+    """What two machines must share if they are to compute the same numbers."""
+    code = fingerprint((path for path in library_files() if path.suffix == ".py"), "")
+    return {"pensionlib": f"{version('pensionlib')} ({code})"} | {x: version(x) for x in ("numpy", "scipy", "pandas")}
+
+
+def environment_fingerprint(root: Path) -> str:
+    """The library, a book's inputs and the version of every installed package."""
+    # A package's folder is named for its version, and reading the metadata inside is slow.
+    installed = {Path(str(getattr(package, "_path", "") or package.version)).name for package in distributions()}
+    return fingerprint([*library_files(), *book_inputs(root)], str(sorted(installed)))
 
 
 def fingerprint(paths: Iterable[Path], salt: str) -> str:

@@ -2,24 +2,31 @@
 
 import re
 from base64 import b64decode
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from nbformat import NotebookNode
-
 from pensionlib.replication.verdicts import Verdict
+from pensionlib.rerun.script import Report
+
+Executed = Mapping[str, Any]
 
 
-def records(notebook: NotebookNode, kind: str | None = None) -> Iterator[tuple[dict[str, Any], NotebookNode]]:
+def records(notebook: Executed, kind: str | None = None) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
     """What the notebook's `Study` recorded, each with the output that carries it."""
-    for cell in notebook.cells:
+    for cell in notebook["cells"]:
         for output in cell.get("outputs", []):
             record = output.get("metadata", {}).get("pensionlib")
             if record and kind in (None, record["kind"]):
                 yield record, output
 
 
-def verdicts_by_table(notebook: NotebookNode) -> dict[str, list[Verdict]]:
+def tables(notebook: Executed, report: Report | None = None) -> dict[str, dict[str, Any]]:
+    """Each table's record and ``html``, by name. The variable ``summary`` counts if no table has that name."""
+    shown = {r["name"]: r | {"html": "".join(out["data"]["text/html"])} for r, out in records(notebook, "table")}
+    return ({"summary": report.summary} if report and isinstance(report.summary, dict) else {}) | shown
+
+
+def verdicts_by_table(notebook: Executed) -> dict[str, list[Verdict]]:
     """The verdicts of each judged table, by its anchor on the page."""
     return {
         record["name"]: [Verdict._make([*v[:5], float(v[5]), float(v[6]), *v[7:]]) for v in record["verdicts"]]
@@ -28,20 +35,24 @@ def verdicts_by_table(notebook: NotebookNode) -> dict[str, list[Verdict]]:
     }
 
 
-def verdicts(notebook: NotebookNode) -> list[Verdict]:
+def verdicts(notebook: Executed) -> list[Verdict]:
     return [verdict for table in verdicts_by_table(notebook).values() for verdict in table]
 
 
-def data_read(notebook: NotebookNode) -> dict[str, str]:
+def data_read(notebook: Executed) -> dict[str, str]:
     """The checksum of each data file that the notebook read."""
     return {name: digest for record, _ in records(notebook) for name, digest in record["data"].items()}
 
 
-def result_files(notebook: NotebookNode) -> dict[str, bytes]:
+def result_files(notebook: Executed, report: Report) -> dict[str, bytes]:
     """Every table and figure, by its path within a run's folder."""
-    files = {f"tables/{_stem(r['name'])}.csv": r["csv"].encode() for r, _ in records(notebook, "table")}
+    files = {}
+    for name, table in tables(notebook, report).items():
+        files[f"tables/{_stem(name)}.csv"] = table["csv"].encode()
+        if "errors" in table:
+            files[f"standard-errors/{_stem(name)}.csv"] = table["errors"].encode()
     for record, output in records(notebook, "figure"):
-        files[f"figures/{_stem(record['name'])}.png"] = b64decode(output.data["image/png"])
+        files[f"figures/{_stem(record['name'])}.png"] = b64decode(output["data"]["image/png"])
     return files
 
 

@@ -1,5 +1,6 @@
 """One rerun of one notebook, into a folder of results."""
 
+import json
 import platform
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -7,14 +8,26 @@ from contextlib import suppress
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+from pydantic_core import to_jsonable_python
 
 from pensionlib.errors import InputError, require
 from pensionlib.rerun.catalogue import Notebook
 from pensionlib.rerun.folders import publish, require_writable
-from pensionlib.rerun.parameter_files import RunRecord, read_parameters
+from pensionlib.rerun.parameter_files import RunRecord, literals, read_parameters
+from pensionlib.rerun.script import Script
 
 _RESULTS = ("run.json", "notebook.ipynb", "report.html", "scorecard.csv", "tables", "figures")
+
+
+class Run(NamedTuple):
+    """A finished run: the record of its ``summary`` table, what to tell the reader, and each failed cell."""
+
+    record: RunRecord
+    summary: dict[str, Any] | None
+    notes: list[str]
+    failed: list[str]
 
 
 def package_versions() -> dict[str, str]:
@@ -22,43 +35,59 @@ def package_versions() -> dict[str, str]:
     return {"python": platform.python_version(), **{name: version(name) for name in packages}}
 
 
-def run(notebook: Notebook, given: Mapping[str, Any], out: Path, force: bool) -> tuple[RunRecord, list[str]]:
-    """Run the notebook and write its results. Returns the record, and a line for each failed cell."""
+def run(notebook: Notebook, given: Mapping[str, Any], out: Path, force: bool) -> Run:
+    """Run the notebook and write its results."""
     values = notebook.values(given)
     _require_free(out, force)
     require((out / "notebook.ipynb").resolve() != notebook.path, f"{notebook.path} would be overwritten.")
 
-    # These imports take seconds, which a refusal should not have to wait for.
-    import nbformat
+    # These imports take seconds. A refusal should not wait for them, and the report's load while the kernel works.
+    from pensionlib.rerun.kernel import execute
 
-    from pensionlib.rerun.execute import execute
+    with ThreadPoolExecutor(1) as meanwhile:
+        executed, report = execute(
+            Script.of(notebook, given),
+            lambda: meanwhile.submit(lambda: import_module("pensionlib.rerun.report").exporter()),
+        )
 
-    with ThreadPoolExecutor(1) as meanwhile:  # what the report needs loads while the kernel works
-        for module in ("results", "report"):
-            meanwhile.submit(import_module, f"pensionlib.rerun.{module}")
-        executed = execute(notebook, {name: values[name] for name in given})
-
-    from pensionlib.replication.scorecard import as_csv
+    from pensionlib.replication import scorecard
     from pensionlib.rerun import results
     from pensionlib.rerun.report import report_html
 
-    files = results.result_files(executed)
-    files["notebook.ipynb"] = nbformat.writes(executed).encode()
-    files["report.html"] = report_html(executed, notebook.title).encode()
-    if verdicts := results.verdicts(executed):
-        files["scorecard.csv"] = as_csv(verdicts).encode()
+    executed["metadata"]["papermill"]["parameters"] = to_jsonable_python(notebook.earlier | dict(given))
+    summary, verdicts = results.tables(executed, report).get("summary"), results.verdicts(executed)
+    notes = [_differences(notebook, values)] if values else []
+    if verdicts:
+        notes.append(f"Against the paper: {scorecard.in_words(verdicts)}.")
+    if isinstance(report.summary, str) and not summary:
+        notes.append(f"{report.summary} So tables/summary.csv is not written.")
+
+    files = results.result_files(executed, report)
+    files["notebook.ipynb"] = json.dumps(executed, indent=1, sort_keys=True).encode() + b"\n"
+    files["report.html"] = report_html(executed, notebook, notes, [summary["html"]] if summary else []).encode()
+    if verdicts:
+        files["scorecard.csv"] = scorecard.as_csv(verdicts).encode()
+    own_files = {str(notebook.path.parent / name): digest for name, digest in report.reads.items()}
     record = RunRecord(
         notebook=notebook.name,
         parameters=values,
+        literals=literals(notebook, values),
         seed=values.get("seed"),
         packages=package_versions(),
-        data=results.data_read(executed),
+        data={name: digest for name, digest in own_files.items() if Path(name).is_file()} | results.data_read(executed),
         files=sorted(files),
     )
     files["run.json"] = record.model_dump_json(indent=2).encode() + b"\n"
     _require_free(out, force)  # another run may have finished there meanwhile
     publish(out, files, stale=_earlier_files(out))
-    return record, [str(verdict) for verdict in verdicts if verdict.status == "failed"]
+    return Run(record, summary, notes, [str(verdict) for verdict in verdicts if verdict.status == "failed"])
+
+
+def _differences(notebook: Notebook, values: Mapping[str, Any]) -> str:
+    baseline = "the paper's" if notebook.page and not notebook.page.startswith("synthesis/") else "the defaults"
+    if differences := notebook.declaration.differences(values):
+        return f"Parameters that differ from {baseline}: {', '.join(differences)}."
+    return f"All parameters are {baseline}."
 
 
 def _require_free(out: Path, force: bool) -> None:

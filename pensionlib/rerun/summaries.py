@@ -6,10 +6,11 @@ from typing import Any
 
 from nbformat import NotebookNode
 
+from pensionlib.display.figures import as_png, panels
+from pensionlib.display.tables import grid, label
+from pensionlib.formatting import number
 from pensionlib.replication import scorecard
-from pensionlib.replication.figures import as_png, panels
 from pensionlib.replication.published import Printed, papers
-from pensionlib.replication.tables import grid, label, number
 from pensionlib.replication.verdicts import STATUSES, Verdict
 from pensionlib.rerun import results
 

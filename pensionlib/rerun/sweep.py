@@ -1,30 +1,32 @@
 """One notebook over a grid of parameters.
 
-Each finished point is kept in ``points/``, under a digest of all that it depends on. That is how a sweep resumes.
+Each finished point is kept in ``points/``, under a digest of all that it is known to depend on. If it read files of
+the reader's, their checksums lie beside it. That is how a sweep resumes.
 """
 
 import json
-from collections.abc import Mapping, Sequence
-from concurrent.futures import as_completed
+import re
+from collections.abc import Generator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from itertools import product
-from math import prod
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from pydantic import BaseModel, ValidationError
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from pensionlib.errors import InputError, require
-from pensionlib.parameters import as_list
-from pensionlib.rerun import workers
-from pensionlib.rerun.catalogue import Notebook, read_cells
+from pensionlib.rerun import neighbours
+from pensionlib.rerun.catalogue import Notebook
 from pensionlib.rerun.fingerprints import environment_fingerprint, fingerprint
 from pensionlib.rerun.folders import publish, require_writable
+from pensionlib.rerun.grids import grid_of
+from pensionlib.rerun.points import Point, on_this_machine
 from pensionlib.rerun.run import package_versions
+from pensionlib.rerun.script import Script
 
-MOST_POINTS = 2000
 _RESULTS = ("sweep.json", "sweep.csv", "sweep.png")
 
 
@@ -40,100 +42,134 @@ class SweepRecord(BaseModel):
     failed: dict[str, str]
 
 
+class Swept(NamedTuple):
+    """How many points are done, why each failed one failed, and what else went wrong."""
+
+    done: int
+    failed: dict[str, str]
+    problems: list[str]
+
+
 @dataclass(frozen=True)
 class Sweep:
     """A checked request. Every point has the same seed, unless the seed is on the grid."""
 
     notebook: Notebook
+    given: dict[str, Any]
     grid: dict[str, list[Any]]
     #: For each point, the value of every parameter.
     points: list[dict[str, Any]]
 
     @classmethod
     def of(cls, notebook: Notebook, given: Mapping[str, Any], axes: Sequence[tuple[str, str]]) -> Self:
-        require(axes, "Give a grid, such as -g lambda1 0.1,0.2,0.3.")
+        grid = grid_of(notebook.declaration, axes)
         require(
-            any(
-                kind == "code" and ('"summary"' in code or "'summary'" in code)
-                for kind, _, code in read_cells(notebook.path)
-            ),
-            f"{notebook.name} has no table named summary to collect. Sweep one of the explore notebooks.",
+            any(re.search(r"\bsummary\b|^\s*%run|import \*", code, re.M) for code in Script.of(notebook, {}).code),
+            f"{notebook.name} has no table named summary to collect. Sweep one of the explore notebooks, or set a "
+            "variable summary to a data frame or to {row: {column: value}}.",
         )
-        size = prod(len(as_list(text)) for _, text in axes)
-        require(size <= MOST_POINTS, f"The grid has {size:,} points, and the limit is {MOST_POINTS:,}.")
-        grid: dict[str, list[Any]] = {}
-        for name, text in axes:
-            require(name not in grid, f"{name} is on the grid twice.")
-            require("" not in as_list(text), f"The grid of {name} has an empty value: {text!r:.80}.")
-            grid[name] = [notebook.declaration.convert({name: item})[name] for item in as_list(text)]
-            require(len(set(map(repr, grid[name]))) == len(grid[name]), f"The grid of {name} repeats a value.")
         first = notebook.values({**given, **{name: values[0] for name, values in grid.items()}})
         points = [first | dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
         for point in points:
             notebook.declaration.check_together(point)
-        return cls(notebook, grid, points)
+        return cls(notebook, dict(given), grid, points)
 
-    def run(self, out: Path, force: bool, scheduler: str | None, console: Console) -> dict[str, str]:
-        """Compute the points that ``out`` lacks, and write the results. Returns why each failed point failed."""
+    def run(self, out: Path, force: bool, scheduler: str | None, console: Console) -> Swept:
+        """Compute the points that ``out`` lacks, and write the results."""
         require_writable(out)
         files = dict(zip(self._file_names(), self.points, strict=True))
-        earlier = _earlier_points(out, set(files), force)
-        missing = {name: point for name, point in files.items() if not (out / name).is_file()}
+        outdated = {name: changed for name in files if (changed := self._changed_inputs(out / name))}
+        earlier = _earlier_points(out, set(files), outdated, force)
+        missing = {name: x for name, x in files.items() if name in outdated or not (out / name).is_file()}
         console.print(f"{len(files)} points, of which {len(files) - len(missing)} are done already")
-        failed = self._compute(missing, out, scheduler, console) if missing else {}
-        done = [name for name in files if (out / name).is_file()]
-        if not done:
-            return failed
+        done, failed, problems = set(files) - set(missing), {}, []
+        progress = Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=console, transient=True)
+        try:
+            with closing(self._computed(missing, scheduler)) as computed, progress:
+                for name, point in progress.track(computed, len(missing), description="Sweeping"):
+                    if point.failure:
+                        failed[name] = point.failure
+                        continue
+                    reads = {_reads_file(name): json.dumps(point.reads).encode()} if point.reads else {}
+                    publish(out, {name: point.csv.encode(), **reads}, stale=[_reads_file(name)])
+                    done.add(name)
+        except RuntimeError as error:
+            problems.append(f"{error} {len(done)} of {len(files)} points are kept. Run the same command to resume.")
+        reasons = {self._label(point): failed[name] for name, point in files.items() if name in failed}
+        if done:
+            finished = {name: point for name, point in files.items() if name in done}
+            problems += self._write(out, finished, reasons, (earlier | set(outdated)) - done)
+        return Swept(len(done), reasons, problems)
 
+    def _label(self, point: Mapping[str, Any]) -> str:
+        return ", ".join(f"{name} = {point[name]}" for name in self.grid)
+
+    def _computed(
+        self, points: Mapping[str, dict[str, Any]], scheduler: str | None
+    ) -> Generator[tuple[str, Point], None, None]:
+        given = {file: self.given | {name: point[name] for name in self.grid} for file, point in points.items()}
+        if given and scheduler is None:
+            yield from on_this_machine({file: Script.of(self.notebook, values) for file, values in given.items()})
+        elif given and scheduler is not None:
+            try:
+                from pensionlib.rerun.cluster import on_cluster
+            except ImportError:
+                raise InputError("--scheduler needs the dask extra: pip install distributed") from None
+            yield from on_cluster(scheduler, self.notebook, given)
+
+    def _write(self, out: Path, done: dict[str, dict[str, Any]], failed: dict[str, str], stale: set[str]) -> list[str]:
+        """The numbers are saved first, so that no trouble with the picture can lose them."""
         from pensionlib.rerun import sweep_results
 
-        swept = [{name: files[file][name] for name in self.grid} for file in done]
+        swept = [{name: point[name] for name in self.grid} for point in done.values()]
         table = sweep_results.gather(swept, [out / name for name in done])
-        fixed = {name: value for name, value in self.points[0].items() if name not in self.grid}
         record = SweepRecord(
             notebook=self.notebook.name,
-            parameters=fixed,
+            parameters={name: value for name, value in self.points[0].items() if name not in self.grid},
             grid=self.grid,
             packages=package_versions(),
-            points=done,
+            points=list(done),
             failed=failed,
         )
-        results = (
-            record.model_dump_json(indent=2).encode(),
-            sweep_results.as_csv(table),
-            sweep_results.plot(table, list(self.grid)),
-        )
-        publish(out, dict(zip(_RESULTS, results, strict=True)), stale=earlier - set(done))
-        return failed
+        results = {"sweep.json": record.model_dump_json(indent=2).encode(), "sweep.csv": sweep_results.as_csv(table)}
+        publish(out, results, stale={"sweep.png", *stale, *map(_reads_file, stale)})
+        try:
+            picture = sweep_results.plot(table, list(self.grid))
+        except Exception as error:
+            return [f"sweep.csv is written, but sweep.png could not be drawn: {error}"]
+        publish(out, {"sweep.png": picture})
+        return []
 
     def _file_names(self) -> list[str]:
         parameters = self.notebook.declaration.parameters
+        shared = fingerprint([self.notebook.path], environment_fingerprint(self.notebook.root))
         paths = [{point[name] for name in point if parameters[name].form == "file"} - {None} for point in self.points]
-        shared = fingerprint([self.notebook.path], environment_fingerprint())
         contents = {path: fingerprint([Path(path)], "") for path in set().union(*paths)}
         keys = (
-            json.dumps([shared, point, sorted(map(contents.__getitem__, read))], default=repr)
+            repr([shared, _in_order(point), sorted(map(contents.__getitem__, read))])
             for point, read in zip(self.points, paths, strict=True)
         )
         return [f"points/{fingerprint([], key)}.csv" for key in keys]
 
-    def _compute(
-        self, points: Mapping[str, dict[str, Any]], out: Path, scheduler: str | None, console: Console
-    ) -> dict[str, str]:
-        source, failed = self.notebook.path.read_bytes(), {}
-        progress = Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=console)
-        with workers.pool(scheduler) as pool, progress:
-            jobs = {pool.submit(workers.summary, source, point): name for name, point in points.items()}
-            for job in progress.track(as_completed(jobs), len(jobs), description="Sweeping"):
-                if error := job.exception():
-                    label = ", ".join(f"{name} = {points[jobs[job]][name]}" for name in self.grid)
-                    failed[label] = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-                else:
-                    publish(out, {jobs[job]: job.result().encode()})
-        return failed
+    def _changed_inputs(self, point: Path) -> list[str]:
+        try:
+            return neighbours.changed(json.loads(point.with_suffix(".json").read_bytes()), self.notebook.path.parent)
+        except FileNotFoundError:
+            return []
+        except (ValueError, AttributeError):
+            return [str(point.with_suffix(".json"))]
 
 
-def _earlier_points(out: Path, wanted: set[str], force: bool) -> set[str]:
+def _reads_file(point: str) -> str:
+    return point.removesuffix(".csv") + ".json"
+
+
+def _in_order(point: Mapping[str, Any]) -> dict[str, Any]:
+    """A set's order differs from one process to the next."""
+    return {name: sorted(x, key=repr) if isinstance(x, set) else x for name, x in point.items()}
+
+
+def _earlier_points(out: Path, wanted: set[str], outdated: Mapping[str, list[str]], force: bool) -> set[str]:
     """The points of an earlier sweep in this folder. Unless forced, the new sweep must keep them all."""
     if not any((out / name).exists() for name in _RESULTS):
         return set()
@@ -141,8 +177,9 @@ def _earlier_points(out: Path, wanted: set[str], force: bool) -> set[str]:
         earlier = set(SweepRecord.model_validate_json((out / "sweep.json").read_bytes()).points)
     except (OSError, ValidationError):
         earlier = set()
-    require(
-        force or (earlier and earlier <= wanted),
-        f"{out} holds a sweep with other parameters, data or code. Choose another --out, or add --force to replace it.",
-    )
+    cure = "Choose another --out, or add --force to replace it."
+    if not force:
+        require(earlier and earlier <= wanted, f"{out} holds a sweep with other parameters, data or code. {cure}")
+        for changed in outdated.values():
+            raise InputError(f"{out} holds a sweep that was made before {changed[0]} changed. {cure}")
     return {name for name in earlier if name.startswith("points/")}

@@ -7,24 +7,28 @@ from typing import Any
 import matplotlib as mpl
 import pandas as pd
 
-from pensionlib.replication import tables
-from pensionlib.replication.figures import as_png, panels
+from pensionlib.display import tables
+from pensionlib.display.figures import as_png, panels
 
 _MOST_PANELS = 12
 _MOST_LABELS = 7
+_MOST_ROWS = 7
 
 
 def gather(points: Sequence[Mapping[str, Any]], summaries: Sequence[Path]) -> pd.DataFrame:
     """A line for each row of each summary: the swept parameters, then ``row``, then the summary's columns."""
     parts = []
     for point, path in zip(points, summaries, strict=True):
-        summary = pd.read_csv(path, dtype=str).map(_number_or_text)
-        summary.columns = ["row", *(f"{name} (result)" if name in point else name for name in summary.columns[1:])]
-        plain = {
-            name: x if isinstance(x, int | float | str) else str(x).replace("None", "none") for name, x in point.items()
-        }
+        texts = pd.read_csv(path, dtype=str, keep_default_na=False)
+        summary = pd.concat([texts.iloc[:, 0], texts.iloc[:, 1:].map(_number_or_text)], axis=1)
+        summary.columns = ["row", *(f"{x} (result)" if x in (*point, "row") else x for x in summary.columns[1:])]
+        plain = {f"{name} (parameter)" if name == "row" else name: _plain(x) for name, x in point.items()}
         parts.append(pd.concat([pd.DataFrame([plain] * len(summary)), summary], axis=1))
     return pd.concat(parts, ignore_index=True)
+
+
+def _plain(value: object) -> object:
+    return value if isinstance(value, int | float | str) else "none" if value is None else str(value)
 
 
 def as_csv(table: pd.DataFrame) -> bytes:
@@ -33,32 +37,42 @@ def as_csv(table: pd.DataFrame) -> bytes:
 
 def plot(table: pd.DataFrame, swept: Sequence[str]) -> bytes:
     """Each column against the parameter with the most values. Rows differ by colour, and other parameters by shade."""
+    swept = list(table.columns[: len(swept)])
     across = max(swept, key=lambda name: table[name].nunique())
     others = [name for name in swept if name != across]
     columns = list(table.iloc[:, len(swept) + 1 :].select_dtypes("number"))[:_MOST_PANELS]
     width = 2 if len(columns) in (2, 4) else max(1, min(len(columns), 3))
     if not pd.api.types.is_numeric_dtype(table[across]) or table[across].dtype == bool:
-        table = table.assign(**{across: table[across].map(_short)})
+        table = table.assign(**{across: table[across].astype(str)})
     else:
         table = table.sort_values(across, kind="stable")
     # A dollar sign in a reader's value must not start mathematics.
     with mpl.rc_context({"text.parse_math": False}):
         figure, axes = panels(max(1, -(-len(columns) // width)), width, squeeze=False)
         shaded = False
-        for colour, (row, lines) in enumerate(table.groupby("row", sort=False)):
+        for colour, (row, lines) in enumerate(list(table.groupby("row", sort=False))[:_MOST_ROWS]):
             groups = list(lines.groupby(others, sort=False)) if others else [((), lines)]
             shaded = len(groups) * table["row"].nunique() > _MOST_LABELS
             for shade, (values, line) in enumerate(groups, start=1):
                 setting = "".join(f", {name} = {_short(value)}" for name, value in zip(others, values, strict=True))
-                label = (row if shade == len(groups) else None) if shaded else f"{row}{setting}"
-                alpha = 0.2 + 0.8 * shade / len(groups)
+                label = (_short(row) if shade == len(groups) else None) if shaded else f"{_short(row)}{setting}"
+                alpha = 1 - 0.8 * (len(groups) - shade) / len(groups)
                 for ax, column in zip(axes.flat, columns, strict=False):
                     ax.plot(line[across], line[column], ".-", color=f"C{colour}", alpha=alpha, label=label)
-                    ax.set(xlabel=across, ylabel=column)
+        for ax, column in zip(axes.flat, columns, strict=False):
+            ax.set(xlabel=across, ylabel=column)
+            if not pd.api.types.is_numeric_dtype(table[across]):
+                ax.set_xticks(ax.get_xticks(), [_short(x.get_text()) for x in ax.get_xticklabels()], rotation=30)
         for ax in axes.flat[len(columns) :]:
             ax.set_visible(False)
         title = f"Darker lines are later values of {', '.join(others)}" if shaded and others else None
-        figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2, title=title)
+        if table["row"].nunique() > _MOST_ROWS:
+            title = f"The first {_MOST_ROWS} rows. {title or ''}"
+        handles, labels = axes[0, 0].get_legend_handles_labels()
+        if handles:
+            figure.legend(handles, labels, loc="outside upper center", ncols=2, title=title)
+        if not columns:
+            figure.text(0.5, 0.5, "The summary has no column of numbers to draw.", ha="center")
         return as_png(figure)
 
 

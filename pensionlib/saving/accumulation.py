@@ -6,7 +6,7 @@ from math import expm1, inf
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from pensionlib.arrays import Array
 from pensionlib.errors import InputError, require
@@ -162,4 +162,4 @@ def _calibrated(
         return GlidePath.linear(*ends(level), plan.years).moments(plan, market)[0]
 
     require_within_reach(target, mean(0.0), mean(highest))
-    return GlidePath.linear(*ends(brentq(lambda level: mean(level) - target, 0.0, highest)), plan.years)
+    return GlidePath.linear(*ends(scipy.optimize.brentq(lambda level: mean(level) - target, 0.0, highest)), plan.years)

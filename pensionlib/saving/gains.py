@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from pensionlib.arrays import Array
 from pensionlib.errors import require
@@ -43,7 +43,7 @@ def best_gains(plan: TargetedPlan, market: HasMoments, weight: float) -> Targete
         return float(np.log((final**2 + weight * contribution**2) / plan.target**2 + 1e-30))
 
     start = min((np.array([first, 0.0]) for first in (0.003, 0.03, 0.3, 1.0)), key=log_loss)
-    return with_gains(minimize(log_loss, start, bounds=[(0, 1.5), (0, 0.5 * plan.periods)]).x)
+    return with_gains(scipy.optimize.minimize(log_loss, start, bounds=[(0, 1.5), (0, 0.5 * plan.periods)]).x)
 
 
 def shock_persistence(lambda1: float, lambda2: float, market: HasMoments) -> float:

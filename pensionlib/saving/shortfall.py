@@ -10,8 +10,8 @@ from math import sqrt
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.optimize import brentq
 
 from pensionlib.arrays import Array
 from pensionlib.errors import require
@@ -94,7 +94,7 @@ def quadratic_shortfall(
     reach = next((step for step in (0.4, 1.0) if miss(step) >= 0), None)
     if reach is None:
         require_within_reach(expected_wealth, safe, solved(1.0).mean)
-    return solved(brentq(miss, 0.0, reach, xtol=1e-7))
+    return solved(scipy.optimize.brentq(miss, 0.0, reach, xtol=1e-7))
 
 
 def _layout(points: int, max_leverage: float, ambition: float) -> Array:

@@ -8,9 +8,8 @@ from dataclasses import dataclass
 from math import hypot, sqrt
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.interpolate import make_interp_spline
-from scipy.sparse import csr_array
 
 from pensionlib.arrays import Array
 from pensionlib.errors import require
@@ -156,15 +155,15 @@ def _income_weights(axis: Array, incomes: Array, solver: Solver, degree: float) 
     if not solver.extrapolate:
         incomes = np.clip(incomes, axis[0], axis[-1])
     if not solver.follows:
-        return make_interp_spline(axis, np.eye(len(axis)), k=1)(incomes)
+        return scipy.interpolate.make_interp_spline(axis, np.eye(len(axis)), k=1)(incomes)
     # A natural spline stays tame past its ends. What it interpolates is the value without its known power of income.
-    spline = make_interp_spline(np.log(axis), np.eye(len(axis)), bc_type="natural")
+    spline = scipy.interpolate.make_interp_spline(np.log(axis), np.eye(len(axis)), bc_type="natural")
     inside = np.clip(np.log(incomes), *np.log(axis[[0, -1]]))
     weights = spline(inside) + spline(inside, nu=1) * (np.log(incomes) - inside)[..., None]
     return weights * (incomes[..., None] / axis) ** degree
 
 
-def _expectation(axis: Array, funds: Array, weights: Array, extrapolate: bool) -> csr_array:
+def _expectation(axis: Array, funds: Array, weights: Array, extrapolate: bool) -> "scipy.sparse.csr_array":
     """The matrix that takes values by (income, shock, fund) to their means by (income, fund, share).
 
     ``funds`` holds next year's, by (income, fund, share, shock). Its first axis has length 1 if income plays no part.
@@ -175,4 +174,4 @@ def _expectation(axis: Array, funds: Array, weights: Array, extrapolate: bool) -
     entries = np.concatenate([weights * (1 - part), weights * part], axis=-1).ravel()
     columns = np.concatenate([place, place + 1], axis=-1).ravel()
     starts = np.arange(0, entries.size + 1, 2 * shocks)
-    return csr_array((entries, columns, starts), shape=(len(starts) - 1, blocks * shocks * len(axis)))
+    return scipy.sparse.csr_array((entries, columns, starts), shape=(len(starts) - 1, blocks * shocks * len(axis)))

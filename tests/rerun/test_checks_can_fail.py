@@ -1,6 +1,9 @@
 """With a wrong model, every check must go red and name the cell."""
 
 import pandas as pd
+import pytest
+
+pytestmark = pytest.mark.slow
 
 CELL = "table 4, row 'u=none', column 'TC sd'"
 

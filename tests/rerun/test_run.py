@@ -9,6 +9,7 @@ from pensionlib.markets import Lognormal
 from pensionlib.saving import TargetedPlan
 
 EXPLORE = "owadally2013/explore"
+pytestmark = pytest.mark.xdist_group("run")
 
 
 def contents(folder):
@@ -18,7 +19,9 @@ def contents(folder):
 @pytest.fixture(scope="module")
 def finished(cli, tmp_path_factory):
     out = tmp_path_factory.mktemp("run") / "a {folder}"
-    assert cli("run", EXPLORE, "-p", "lambda1", "35%", "-p", "months", "96", "--out", out).exit_code == 0
+    result = cli("run", EXPLORE, "-p", "lambda1", "35%", "-p", "months", "96", "--out", out)
+    assert result.exit_code == 0
+    (out.parent / "printed").write_text(result.stdout, encoding="utf-8")
     return out
 
 
@@ -42,6 +45,33 @@ def test_a_run_answers_the_question_asked(finished):
     assert (record["format_version"], record["seed"], record["parameters"]["months"]) == (1, 2013, 96)
 
 
+def test_the_terminal_and_the_report_open_with_the_answer_and_its_errors(finished):
+    summary, errors = (pd.read_csv(finished / x / "summary.csv", index_col=0) for x in ("tables", "standard-errors"))
+    assert errors.loc["fixed", "mean"] == pytest.approx(summary.loc["fixed", "sd"] / 100)
+    printed = (finished.parent / "printed").read_text(encoding="utf-8")
+    assert f"{summary.loc['targeted', 'sd']:.4g} ± {errors.loc['targeted', 'sd']:.2g}" in printed
+    assert "differ from the paper's: months = 96 (baseline: 60), lambda1 = 0.35" in printed
+    report = (finished / "report.html").read_text(encoding="utf-8")
+    assert report.index(f"{summary.loc['targeted', 'sd']:.3f}") < report.index("<details>")
+    assert 'href="plans.ipynb"' not in report
+
+
+@pytest.mark.slow
+def test_the_notebook_that_a_run_wrote_has_its_values_as_defaults(cli, finished, tmp_path):
+    again = finished / "notebook.ipynb"
+    assert cli("run", again, "-p", "lambda1", "0.1", "--out", tmp_path / "run").exit_code == 0
+    recorded = json.loads((tmp_path / "run/run.json").read_bytes())["parameters"]
+    assert (recorded["lambda1"], recorded["months"]) == (0.1, 96)
+    exact = pd.read_csv(tmp_path / "run/tables/exact.csv", index_col=0).loc["targeted", "sd"]
+    assert exact**2 == pytest.approx(
+        TargetedPlan(100, 96, 0.004, 0.1, 0.01).final_moments(Lognormal(0.003792, 0.02))[1]
+    )
+    assert cli("sweep", again, "-g", "lambda1", "0.1,0.35", "--out", tmp_path / "sweep").exit_code == 0
+    runs = [pd.read_csv(folder / "tables/summary.csv") for folder in (tmp_path / "run", finished)]
+    assert list(pd.read_csv(tmp_path / "sweep/sweep.csv").sd) == list(pd.concat(runs).sd)
+
+
+@pytest.mark.slow
 def test_run_json_repeats_a_run_and_a_new_seed_does_not(cli, finished, tmp_path):
     cli("run", "-f", finished / "run.json", "--out", tmp_path / "same")
     cli("run", EXPLORE, "-f", finished / "run.json", "-p", "seed", "1", "--out", tmp_path / "other")
@@ -59,10 +89,17 @@ def test_run_json_repeats_a_run_and_a_new_seed_does_not(cli, finished, tmp_path)
         ([EXPLORE, "-f", "missing.yaml"], "no parameter file"),
         (["owadally2013/explor"], f"Did you mean '{EXPLORE}'"),
         ([], "Name a notebook"),
+        (["nowhere/mine.ipynb"], "There is no file at"),
+        (["forsyth2019/explore", "-p", "salary", "80,000"], "Write 80000 or 80_000."),
+        (["forsyth2019/explore", "-p", "salary", "$80k"], "Write 80000."),
+        (["forsyth2019/explore", "-p", "contribution_rate", "0,18"], "Write 0.18, with a point"),
+        (["forsyth2019/explore", "-p", "contribution_rate", "18"], "If you mean 18%, write that, or 0.18."),
+        (["forsyth2019/savers", "-p", "fees", "0,005"], "Write 0.005"),
+        (["forsyth2019/savers", "-p", "fees", "1,2"], "If you mean 1%,2%"),
     ],
 )
 def test_bad_input_is_refused_before_a_kernel_starts(cli, tmp_path, monkeypatch, words, message):
-    monkeypatch.setattr("papermill.execute_notebook", lambda *_, **__: pytest.fail("A kernel started."))
+    monkeypatch.setattr("pensionlib.rerun.kernel.execute", lambda *_, **__: pytest.fail("A kernel started."))
     result = cli("run", *words, "--out", tmp_path / "out")
     assert (result.exit_code, message in result.stderr) == (2, True)
     assert not (tmp_path / "out").exists()
@@ -85,6 +122,7 @@ def test_bad_parameter_files_name_the_line(cli, tmp_path, text, message):
     assert (result.exit_code, message in result.stderr) == (2, True)
 
 
+@pytest.mark.slow
 def test_earlier_results_survive_a_refusal_and_a_failure(cli, own, tmp_path):
     out = tmp_path / "out"
     cli("run", own, "--out", out)
@@ -105,6 +143,7 @@ def test_a_parameter_stays_text(cli, own, tmp_path):
     assert "<img src=x" not in (tmp_path / "out/report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_plain_papermill_runs_and_the_notebook_refuses_for_itself(shell, root, tmp_path):
     command = ["papermill", root / f"chapters/{EXPLORE}.ipynb", "out.ipynb", "-p", "volatility"]
     assert shell(*command, "3%", cwd=tmp_path).returncode == 0
@@ -117,6 +156,7 @@ def test_list(cli):
     assert all(part in line for part in ("0.02", "per month", "standard deviation", "at least 0"))
 
 
+@pytest.mark.slow
 def test_a_target_out_of_reach_is_bad_input(cli, tmp_path):
     result = cli("run", "forsyth2019/explore", "-p", "contribution_rate", "5%", "--out", tmp_path)
     assert (result.exit_code, "the highest possible is 440,681" in result.stderr) == (2, True)

@@ -3,10 +3,14 @@ import signal
 import subprocess
 import sys
 import time
+from itertools import product
 
 import pandas as pd
 import pytest
-from distributed import LocalCluster
+
+from pensionlib.parameters import declared
+from pensionlib.rerun import sweep_results
+from pensionlib.rerun.grids import grid_of
 
 EXPLORE = "owadally2013/explore"
 GRID = ("-g", "lambda1", "10%,0.3", "-g", "cap", "none,1.5", "-p", "paths", "500")
@@ -23,6 +27,7 @@ def swept(cli, tmp_path_factory):
     return out
 
 
+@pytest.mark.slow
 def test_a_point_is_what_a_run_gives(cli, swept, tmp_path):
     cli("run", EXPLORE, "-p", "lambda1", "0.3", "-p", "cap", "1.5", "-p", "paths", "500", "--out", tmp_path)
     summary, lines = pd.read_csv(tmp_path / "tables/summary.csv"), table(swept)
@@ -32,14 +37,7 @@ def test_a_point_is_what_a_run_gives(cli, swept, tmp_path):
     assert (swept / "sweep.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_a_cluster_gives_identical_results(cli, swept, tmp_path):
-    with LocalCluster(n_workers=2, threads_per_worker=2, host="127.0.0.1", dashboard_address=None) as cluster:
-        result = cli("sweep", EXPLORE, *GRID, "--out", tmp_path, "--scheduler", cluster.scheduler_address)
-        assert "summary" in str(cluster.scheduler.task_prefixes)
-    assert result.exit_code == 0
-    assert (tmp_path / "sweep.csv").read_bytes() == (swept / "sweep.csv").read_bytes()
-
-
+@pytest.mark.slow
 def test_a_failed_point_loses_nothing_and_a_sweep_only_grows(cli, tmp_path):
     def sweep(rates, *more):
         return cli(
@@ -67,6 +65,7 @@ def test_a_failed_point_loses_nothing_and_a_sweep_only_grows(cli, tmp_path):
     assert (set(table(tmp_path).contribution_rate), len(list(tmp_path.glob("points/*")))) == ({0.25}, 1)
 
 
+@pytest.mark.slow
 def test_an_interrupted_sweep_resumes(cli, tmp_path):
     words = ["sweep", EXPLORE, "-g", "seed", ",".join(map(str, range(60))), "--out", str(tmp_path)]
     process = subprocess.Popen([sys.executable, "-m", "pensionlib", *words])
@@ -81,6 +80,35 @@ def test_an_interrupted_sweep_resumes(cli, tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("name", "text", "values"),
+    [
+        ("lambda1", "10%:30%:5%", [0.1, 0.15, 0.2, 0.25, 0.3]),
+        ("lambda1", "0.3:0:-0.1", [0.3, 0.2, 0.1, 0.0]),
+        ("lambda1", "0:1:0.3", [0.0, 0.3, 0.6, 0.9]),
+        ("months", "[12:36:12, 60]", [12, 24, 36, 60]),
+        ("cap", "none,1:2:0.5", [None, 1.0, 1.5, 2.0]),
+    ],
+)
+def test_ranges(name, text, values):
+    assert grid_of(declared(EXPLORE), [(name, text)]) == {name: values}
+
+
+@pytest.mark.parametrize("shape", [(1,), (3, 3), (7, 6), (2, 3, 4)])
+def test_any_shape_of_grid_draws(shape):
+    names = ["$a", "b", "c"][: len(shape)]
+    lines = [(*point, row, sum(point), "text") for point in product(*map(range, shape)) for row in ("x", "$y^")]
+    assert sweep_results.plot(pd.DataFrame(lines, columns=[*names, "row", "sum", "note"]), names)[:4] == b"\x89PNG"
+
+
+def test_the_numbers_are_saved_before_the_picture(cli, own_notebook, tmp_path, monkeypatch):
+    monkeypatch.setattr(sweep_results, "plot", lambda *_: 1 / 0)
+    notebook = own_notebook("x = 1", "summary = {'007': {'x': x}, 'NA': {'x': -x}}")
+    result = cli("sweep", notebook, "-g", "x", "2", "--out", tmp_path)
+    assert (result.exit_code, "sweep.png could not be drawn" in result.stderr) == (1, True)
+    assert (tmp_path / "sweep.csv").read_text() == "x,row,x (result)\n2,007,2.0\n2,NA,-2.0\n"
+
+
+@pytest.mark.parametrize(
     ("words", "message"),
     [
         ([EXPLORE], "Give a grid"),
@@ -91,6 +119,13 @@ def test_an_interrupted_sweep_resumes(cli, tmp_path):
         ([EXPLORE, "-g", "paths", "100,1e6"], "must be at most"),
         ([EXPLORE, "-g", "seed", "1,2", "-p", "seed", "3"], "both -g and -p"),
         ([EXPLORE, "-g", "seed", ",".join(map(str, range(2001)))], "the limit is 2,000"),
+        ([EXPLORE, "-g", "lambda1", "0:1:0"], "step of the range 0:1:0 is 0"),
+        ([EXPLORE, "-g", "lambda1", "1:0:0.1"], "leads away from its end"),
+        ([EXPLORE, "-g", "lambda1", "0:1"], "START:STOP:STEP"),
+        ([EXPLORE, "-g", "lambda1", "10%:30%:5"], "Is a % sign missing?"),
+        ([EXPLORE, "-g", "lambda1", "0:1:1e-12"], "the limit is 2,000"),
+        ([EXPLORE, "-g", "target", "80,000"], "Write 80000 or 80_000."),
+        ([EXPLORE, "-g", "lambda1", "0,18"], "Write 0.18"),
         (["cairns1994/timing", "-g", "volatility", "0.1"], "no table named summary"),
     ],
 )

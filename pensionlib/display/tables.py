@@ -1,21 +1,22 @@
 """Tables as HTML: the paper's layout, with our value against each printed one."""
 
+import csv
+import io
 import re
 from base64 import b64encode
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from itertools import groupby
-from math import isinf, isnan
-from pathlib import Path
+from math import isinf
 
 import pandas as pd
 
+from pensionlib.formatting import inert, number, standard_error
 from pensionlib.replication.estimates import Estimate
 from pensionlib.replication.published import Key, Printed
 from pensionlib.replication.scorecard import in_words
 from pensionlib.replication.verdicts import Verdict
 
-STYLESHEET = Path(__file__).with_name("style.css")
 MARKS = {"reproduced": "✓", "approximated": "≈", "erratum": "!", "input": "→", "failed": "✗"}
 
 _SYMBOLS = {"lambda1": "λ₁", "lambda2": "λ₂", "lambda": "λ", "alpha": "α", "omega": "ω", "eta1": "η₁"}
@@ -27,17 +28,6 @@ def label(name: str) -> str:
     for pattern in (r"\w+", r"[^\W_]+"):
         name = re.sub(pattern, lambda word: _SYMBOLS.get(word[0], word[0]), name)
     return escape(name.replace("_", " "))
-
-
-def number(value: float, decimals: int | None = None) -> str:
-    """A number for reading: to these decimals, or else to about four significant digits."""
-    if isnan(value) or isinf(value):
-        return "–" if isnan(value) else "∞" if value > 0 else "-∞"
-    if abs(value) >= 1e9:
-        return f"{value:.3e}"
-    if decimals is None:
-        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
-    return f"{value:z,.{decimals}f}"
 
 
 def grid(columns: Sequence[str], rows: Iterable[tuple[str, str]], corner: str = "", gutter: bool = False) -> str:
@@ -59,34 +49,35 @@ def _header(columns: Sequence[str], corner: str, corner_width: int) -> str:
     return f"<thead>{above}<tr>{corner}{''.join(f'<th>{label(name)}</th>' for name in columns)}</tr></thead>"
 
 
-def block(anchor: str, caption: str, table: str, notes: Sequence[str], csv: str) -> str:
-    """A table with its caption, its notes and a link that saves it. All but ``csv`` are HTML already."""
-    link = f'<a download="{anchor}.csv" href="data:text/csv;base64,{b64encode(csv.encode()).decode()}">CSV</a>'
+def block(anchor: str, caption: str, table: str, notes: Sequence[str], saved: str) -> str:
+    """A table with its caption, its notes and a link that saves it. All but ``saved`` are HTML already."""
+    link = f'<a download="{anchor}.csv" href="data:text/csv;base64,{b64encode(saved.encode()).decode()}">CSV</a>'
     lines = [*notes[:-1], f"{notes[-1] if notes else ''} Download as {link}."]
     foot = "".join(f'<p class="pl-foot">{line}</p>' for line in lines)
     return f'<div class="pl-block tex2jax_ignore mathjax_ignore" id="{anchor}"><p>{caption}</p>{table}{foot}</div>'
 
 
 def as_csv(frame: pd.DataFrame) -> str:
-    """Plain numbers, with the row names first. Text that a spreadsheet would run as a formula gets a leading '."""
-
-    def inert(value: object) -> object:
-        is_formula = isinstance(value, str) and re.match(r"\s*[-+=@](?![\d.]+%?$)", value)
-        return f"'{value}" if is_formula else value
-
-    safe = frame.map(inert).rename(index=inert, columns=inert)
-    return safe.to_csv(index_label=frame.index.name or "row", na_rep="nan", lineterminator="\n")
+    """Plain numbers, with the row names first. Text stays text in a spreadsheet."""
+    text = io.StringIO()
+    header = [frame.index.name or "row", *frame.columns]
+    cells = ([inert("nan" if x is None or x is pd.NA else x) for x in line] for line in [header, *frame.itertuples()])
+    csv.writer(text, lineterminator="\n").writerows(cells)
+    return text.getvalue()
 
 
-def frame_html(frame: pd.DataFrame, decimals: int | None) -> str:
-    """A table of our own."""
+def frame_html(frame: pd.DataFrame, decimals: int | None, errors: pd.DataFrame) -> str:
+    """A table of our own, with a standard error under each number that has one."""
 
-    def cell(value: object) -> str:
+    def cell(value: object, error: float) -> str:
         if isinstance(value, str):
             return f'<td class="pl-text">{escape(value)}</td>'
-        return f"<td>{number(value, decimals) if isinstance(value, float) else escape(str(value))}</td>"
+        shown = number(value, decimals) if isinstance(value, float) else escape(str(value))
+        below = f'<br><span class="pl-quiet">±\xa0{standard_error(error, decimals)}</span>' if error > 0 else ""
+        return f"<td>{shown}{below}</td>"
 
-    rows = ((label(str(name)), "".join(map(cell, values))) for name, *values in frame.itertuples())
+    lines = zip(frame.itertuples(), errors.to_numpy(), strict=True)
+    rows = ((label(str(name)), "".join(map(cell, values, spread))) for (name, *values), spread in lines)
     return grid([str(column) for column in frame.columns], rows, str(frame.index.name or ""))
 
 
@@ -123,7 +114,10 @@ def _cell(ours: Estimate, form: Printed | None, verdict: Verdict | None, with_ex
     blank = '<span class="pl-mark"></span>'
     mark = f'<span class="pl-mark">{MARKS[verdict.status]}</span>' if verdict else blank
     lines = [escape(verdict.printed) + blank] if verdict else []
-    lines.append(f"<b>{shown(ours.value)}</b>{mark}")
+    error = standard_error(ours.error * (form.scale if form else 1))
+    # The book's pages hide the error, as their verdicts allow for it. A report shows it.
+    beside = f'<span class="pl-quiet pl-error">\xa0±\xa0{error}</span>' if ours.error > 0 else ""
+    lines.append(f"<b>{shown(ours.value)}</b>{beside}{mark}")
     if with_exact:
         lines.append(f'<span class="pl-quiet">{shown(ours.exact)}</span>{blank}')
     if verdict is None:

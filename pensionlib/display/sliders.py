@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
-from pensionlib.replication.figures import as_png
+from pensionlib.display.figures import as_png
 
 Controls = Mapping[str, Sequence[Any]]
 

@@ -21,15 +21,15 @@ from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from pensionlib import sources
+from pensionlib.display import figures, tables
+from pensionlib.display.records import Numbers, Rows
+from pensionlib.display.sliders import Controls, slider_html
 from pensionlib.errors import require
-from pensionlib.parameters import KEEP_GOING_VARIABLE, SAMPLING, declared
-from pensionlib.replication import figures, scorecard, tables
+from pensionlib.parameters import KEEP_GOING_VARIABLE, NO_PICTURES_VARIABLE, SAMPLING, declared
+from pensionlib.replication import scorecard
 from pensionlib.replication.estimates import Estimate
 from pensionlib.replication.published import Key, published
-from pensionlib.replication.sliders import Controls, slider_html
 from pensionlib.replication.verdicts import ReplicationError, judge
-
-Rows = Mapping[str, Mapping[str, Estimate | float]]
 
 
 class Study:
@@ -41,17 +41,17 @@ class Study:
     def __init__(self, notebook: str, namespace: dict[str, Any]) -> None:
         self.paper = notebook.partition("/")[0]
         declaration = declared(notebook)
+        declaration = declaration.only(
+            {k: p for k, p in declaration.parameters.items() if k in namespace or not p.added}
+        )
         self.values = declaration.check({name: namespace.get(name) for name in declaration.parameters})
         namespace.update(self.values)
         self.changed = declaration.changed(self.values)
         self.records: list[dict[str, Any]] = []
-        style = f"<style>{tables.STYLESHEET.read_text(encoding='utf-8')}</style>"
+        style = f"<style>{sources.STYLESHEET.read_text(encoding='utf-8')}</style>"
         self._show({"text/html": style}, {"kind": "style"})
         if self.changed:
-            differences = ", ".join(
-                f"{name} = {self.values[name]} (baseline: {declaration.parameters[name].paper})"
-                for name in self.changed
-            )
+            differences = ", ".join(declaration.differences(self.values))
             verdicts = "" if self.as_published else " Nothing below is compared with the paper."
             self.notice(f"This run differs from the baseline: {differences}.{verdicts}")
         for warning in declaration.idle(self.values):
@@ -88,6 +88,8 @@ class Study:
 
     def figure(self, figure: Figure, name: str, caption: str, alt: str) -> None:
         """Show a figure. A name such as ``"3"`` is the paper's number; others are figures of our own."""
+        if os.environ.get(NO_PICTURES_VARIABLE):
+            return
         anchor, heading = _titled("Figure", name)
         png = b64encode(figures.as_png(figure)).decode()
         options = {"image/png": {"alt": alt, "width": round(96 * figure.get_figwidth())}}
@@ -104,26 +106,30 @@ class Study:
         alt: str,
     ) -> None:
         """Show a figure whose ``lines`` move with sliders. ``heights(*settings)`` gives their y values."""
+        if os.environ.get(NO_PICTURES_VARIABLE):
+            return
         self._show({"text/html": slider_html(figure, lines, controls, heights, alt)})
         self.say(caption)
 
     def table(self, rows: Rows | pd.DataFrame, name: str, caption: str, decimals: int | None = None) -> None:
-        """Show a table of our own, from a data frame or from {row: {column: value}}."""
-        frame = rows if isinstance(rows, pd.DataFrame) else _frame(_cells(rows))
-        self._table(name, caption, tables.frame_html(frame, decimals), frame)
+        """Show a table of our own, from a data frame or from {row: {column: value}}.
+
+        A value that is an `Estimate` is shown with its standard error.
+        """
+        numbers = Numbers.of(rows)
+        self._show({"text/html": numbers.html(name, caption, decimals)}, numbers.record(name))
 
     def estimates(self, rows: Rows, name: str, caption: str, decimals: int) -> None:
-        """Show a table of our own with standard errors. In its CSV file they follow as columns of their own."""
-        cells = _cells(rows)
-        values, errors = _frame(cells), _frame({key: Estimate(cell.error) for key, cell in cells.items()})
-        shown = (
-            values.map(tables.number, decimals=decimals) + "\xa0±\xa0" + errors.map(tables.number, decimals=decimals)
-        )
-        self._table(name, caption, tables.frame_html(shown, None), values.join(errors, rsuffix=" (standard error)"))
+        """Like `table`, but in the CSV file the standard errors follow as columns of their own."""
+        numbers = Numbers.of(rows)
+        joined = Numbers.of(numbers.values.join(numbers.errors, rsuffix=" (standard error)"))
+        self._show({"text/html": numbers.html(name, caption, decimals)}, joined.record(name))
 
     def download(self, frame: pd.DataFrame, name: str, caption: str) -> None:
         """Offer a table that is too long to show."""
-        self._table(name, caption, "", frame)
+        csv = tables.as_csv(frame)
+        html = tables.block(name, escape(caption), "", [], csv)
+        self._show({"text/html": html}, {"kind": "table", "name": name, "csv": csv})
 
     def compare(self, table: str, rows: Rows, caption: str, paper_paths: int | Callable[[str], int] = 0) -> None:
         """Show one of the paper's tables, from {row: {column: our value}}, with a verdict on each cell.
@@ -144,19 +150,16 @@ class Study:
         if table == "text":  # the running text is compared in parts, each named for its first row
             anchor = "text-" + re.sub(r"\W+", "-", " ".join(next(iter(cells))).lower()).strip("-")
         judged = list(verdicts.values())
-        csv = tables.as_csv(_frame(cells))
+        record = Numbers.of(_rows(cells)).record(anchor)
         html = tables.block(
             anchor,
             f"<b>{heading}</b> {escape(caption)}",
             tables.comparison_html(cells, printed, verdicts),
             tables.verdict_notes(judged) if judged else [],
-            scorecard.as_csv(judged) if judged else csv,
+            scorecard.as_csv(judged) if judged else record["csv"],
         )
         # As text, because a notebook's JSON cannot hold infinity.
-        record = {
-            "kind": "table",
-            "name": anchor,
-            "csv": csv,
+        record |= {
             "verdicts": [list(map(str, v)) for v in judged],
             "references": [cells[key].correction or printed[key].text for key in verdicts],
         }
@@ -164,11 +167,6 @@ class Study:
         failed = [str(verdict) for verdict in judged if verdict.status == "failed"]
         if failed and not self.changed and not os.environ.get(KEEP_GOING_VARIABLE):
             raise ReplicationError("\n".join(failed))
-
-    def _table(self, name: str, caption: str, body: str, frame: pd.DataFrame) -> None:
-        csv = tables.as_csv(frame)
-        html = tables.block(name, escape(caption), body, [], csv)
-        self._show({"text/html": html}, {"kind": "table", "name": name, "csv": csv})
 
     def _show(
         self,
@@ -199,14 +197,8 @@ def _cells(rows: Rows) -> dict[Key, Estimate]:
     }
 
 
-def _frame(cells: Mapping[Key, Estimate]) -> pd.DataFrame:
-    rows: dict[str, dict[str, float]] = {}
+def _rows(cells: Mapping[Key, Estimate]) -> Rows:
+    rows: dict[str, dict[str, Estimate]] = {}
     for (row, column), ours in cells.items():
-        rows.setdefault(row, {})[column] = ours.value
-    return pd.DataFrame(list(rows.values()), index=list(rows))
-
-
-def side_by_side(**plans: Mapping[str, Estimate | float]) -> dict[str, Estimate | float]:
-    """One row of a table from several plans' statistics, in columns such as "FC mean", "TC mean"."""
-    statistics = dict.fromkeys(name for columns in plans.values() for name in columns)
-    return {f"{plan} {name}": plans[plan][name] for name in statistics for plan in plans if name in plans[plan]}
+        rows.setdefault(row, {})[column] = ours
+    return rows

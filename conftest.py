@@ -1,0 +1,39 @@
+"""Keeps what nbval's kernels compute, so that the tests that build the book need not run each notebook again."""
+
+import os
+from collections import defaultdict
+from functools import cache
+
+import pytest
+
+# Two notebooks run side by side, and their small matrices gain nothing from threads.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+_outputs = defaultdict(dict)
+
+
+@cache
+def _cache(root):
+    from pensionlib.rerun.batch import Cache
+
+    return Cache(root / "_build" / "executed")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    root = item.config.rootpath
+    if item.path.suffix != ".ipynb" or item.path.parents[1] != root / "chapters":
+        return (yield)
+    from pensionlib.rerun.catalogue import find
+    from pensionlib.rerun.notebook_files import read_notebook
+
+    kept = _cache(root)  # before the first cell, so that it describes the code that runs
+    result = yield
+    outputs, executed = _outputs[item.path], read_notebook(item.path)
+    outputs[item.cell.id] = item.test_outputs
+    code = [cell for cell in executed["cells"] if cell["cell_type"] == "code"]
+    if all(cell["id"] in outputs for cell in code):
+        for count, cell in enumerate(code, start=1):
+            cell |= {"outputs": outputs[cell["id"]], "execution_count": count}
+        kept.put(find(f"{item.path.parent.name}/{item.path.stem}"), executed, {})
+    return result

@@ -1,0 +1,72 @@
+"""A table of our own, in the forms in which it is shown and stored."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from html import escape
+from typing import Any, Self
+
+import pandas as pd
+
+from pensionlib.display import tables
+from pensionlib.errors import require
+from pensionlib.replication.estimates import Estimate
+
+Rows = Mapping[str, Mapping[str, Estimate | float]]
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """A table's values, and the standard errors of those that were simulated. Other errors are 0."""
+
+    values: pd.DataFrame
+    errors: pd.DataFrame
+
+    @classmethod
+    def of(cls, rows: Rows | pd.DataFrame) -> Self:
+        """From a data frame or {row: {column: value}}. A series, or {column: value}, is one row."""
+        if isinstance(rows, pd.DataFrame):
+            frame = rows.set_axis(_flat(rows.index), axis=0).set_axis(_flat(rows.columns), axis=1)
+        else:
+            require(
+                isinstance(rows, Mapping | pd.Series),
+                f"A table must be a data frame or {{row: {{column: value}}}}, not a {type(rows).__name__}.",
+            )
+            nested = [isinstance(row, Mapping | pd.Series) for _, row in rows.items()]
+            require(all(nested) or not any(nested), "Each row of a table must be {column: value}.")
+            named: Any = rows if any(nested) else {"result": rows}
+            lines = [{_name(column): _cell(x) for column, x in row.items()} for _, row in named.items()]
+            frame = pd.DataFrame(lines, index=[_name(name) for name, _ in named.items()])
+        return cls(
+            frame.map(lambda x: x.value if isinstance(x, Estimate) else x),
+            frame.map(lambda x: x.error if isinstance(x, Estimate) else 0.0),
+        )
+
+    @property
+    def simulated(self) -> bool:
+        return bool((self.errors > 0).any(axis=None))
+
+    def record(self, name: str) -> dict[str, Any]:
+        errors = {"errors": tables.as_csv(self.errors)} if self.simulated else {}
+        return {"kind": "table", "name": name, "csv": tables.as_csv(self.values), **errors}
+
+    def html(self, name: str, caption: str, decimals: int | None = None) -> str:
+        body = tables.frame_html(self.values, decimals, self.errors)
+        notes = ["± gives the standard error of the simulation."] * self.simulated
+        return tables.block(name, escape(caption), body, notes, tables.as_csv(self.values))
+
+
+def _name(key: object) -> object:
+    return " ".join(map(str, key)) if isinstance(key, tuple) else key
+
+
+def _flat(index: pd.Index) -> pd.Index:
+    return pd.Index([_name(key) for key in index]) if index.nlevels > 1 else index
+
+
+def _cell(value: Any) -> Any:
+    if value is None or isinstance(value, Estimate | str):
+        return value
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        return str(value)

@@ -1,0 +1,189 @@
+"""The points of a sweep on a Dask cluster. Each worker gets its own copy of the notebook's folder and the data."""
+
+import logging
+import os
+import shutil
+import tempfile
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+from distributed import Client, WorkerPlugin, get_worker
+
+from pensionlib.errors import InputError, require
+from pensionlib.rerun import neighbours
+from pensionlib.rerun.catalogue import Notebook
+from pensionlib.rerun.fingerprints import book_inputs, library_versions
+from pensionlib.rerun.folders import publish
+from pensionlib.rerun.points import Point, compute
+from pensionlib.rerun.runner import Runner
+from pensionlib.rerun.script import Script
+
+MOST_BYTES = 200_000_000
+MOST_FILES = 5000
+_PATIENCE = 60
+_NOT_INPUTS = ("run.json", "sweep.json", "points", "pyvenv.cfg")
+
+
+class ClusterLost(RuntimeError):
+    """The scheduler, or every worker, went away."""
+
+
+class _Workspace(WorkerPlugin):
+    """The files of one sweep, on a worker. Each keeps its whole path, under a folder of the worker's."""
+
+    def __init__(self, files: dict[str, bytes], modules: list[str]) -> None:
+        self.name, self.files, self.modules = f"pensionlib-{uuid4().hex}", files, modules
+        self.expected = library_versions()
+
+    def setup(self, worker: Any) -> None:
+        self.refusal = _mismatch(worker.address, library_versions(), self.expected)
+        self.base = Path(tempfile.mkdtemp(prefix="pensionlib-")).resolve()
+        publish(self.base, self.files)
+        self.runner = Runner(self.modules)
+
+    def teardown(self, worker: Any) -> None:
+        self.runner.close()
+        shutil.rmtree(self.base, ignore_errors=True)
+
+
+def _point(workspace: str, notebook: Notebook, given: dict[str, Any], sent: dict[str, str]) -> Point:
+    """This runs on a worker. ``sent`` gives the place of each file or folder that is named by its whole path."""
+    space: Any = get_worker().plugins[workspace]
+    if space.refusal:  # it joined after the sweep began
+        return Point(failure=space.refusal)
+
+    def moved(value: Any) -> Any:
+        return str(space.base / sent[value]) if isinstance(value, str) and value in sent else value
+
+    script = Script.of(notebook, {name: moved(value) for name, value in (notebook.earlier | given).items()})
+    script = replace(script, folder=Path(moved(str(script.folder))), root=Path(moved(str(script.root))))
+    point = compute(space.runner, script)
+    back = {(space.base / place).as_posix(): original for original, place in sent.items()}
+    return point._replace(reads={back.get(name, name): digest for name, digest in point.reads.items()})
+
+
+def on_cluster(address: str, notebook: Notebook, points: Mapping[str, dict[str, Any]]) -> Iterator[tuple[str, Point]]:
+    named = {x for given in points.values() for x in notebook.values(given).values() if _is_whole_path(x)}
+    sent = {str(path): _place(Path(path)) for path in (*named, notebook.path.parent, notebook.root)}
+    paths = [*_folder_files(notebook), *book_inputs(notebook.root), *map(Path, named)]
+    workspace = _Workspace({_place(path): path.read_bytes() for path in paths}, Script.of(notebook, {}).imports)
+    bare = [cell | {"outputs": []} if "outputs" in cell else cell for cell in notebook.content["cells"]]
+    light = replace(notebook, content=notebook.content | {"cells": bare})
+    client = _connect(address)
+    try:
+        _require_same_library(client, workspace.expected)
+        client.register_plugin(workspace, name=workspace.name)
+        jobs = {name: client.submit(_point, workspace.name, light, x, sent, pure=False) for name, x in points.items()}
+        for name, point in _as_finished(client, jobs):
+            yield name, _verified(point, notebook.path.parent)
+    except OSError:
+        raise ClusterLost(f"The scheduler at {address} was lost.") from None
+    finally:
+        if client.status == "running":
+            with suppress(Exception):
+                client.unregister_worker_plugin(workspace.name)
+        with suppress(Exception):
+            client.close(timeout=5)
+
+
+def _connect(address: str) -> Client:
+    for name in ("distributed.client", "distributed.batched", "distributed.core"):
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)  # they log a lost connection with its traceback
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--scheduler: cannot reach {address!r}: {error}") from None
+    try:
+        client.wait_for_workers(1, timeout=_PATIENCE)
+    except TimeoutError:
+        client.close()
+        raise InputError(f"--scheduler: {address!r} has had no workers for a minute.") from None
+    return client
+
+
+def _require_same_library(client: Client, expected: dict[str, str]) -> None:
+    # A local function travels as code, and so runs even on a worker that has no pensionlib.
+    def versions() -> dict[str, str]:
+        try:
+            from pensionlib.rerun.fingerprints import library_versions
+        except ImportError:
+            return {}
+        return library_versions()
+
+    for worker, found in client.run(versions).items():
+        refusal = _mismatch(worker, found, expected)
+        require(not refusal, f"--scheduler: {refusal}")
+
+
+def _mismatch(worker: str, found: dict[str, str], expected: dict[str, str]) -> str:
+    for name, version in expected.items():
+        if found.get(name) != version:
+            theirs = f"{name} {found[name]}" if name in found else f"an older {name}, or none"
+            return f"the worker {worker} has {theirs}, and this machine has {version}. Install the same and restart it."
+    return ""
+
+
+def _as_finished(client: Client, jobs: dict[str, Any]) -> Iterator[tuple[str, Point]]:
+    """Dask's own ``as_completed`` would wait for ever on a cluster that has gone."""
+    manned = checked = time.monotonic()
+    while jobs:
+        for name in [name for name, job in jobs.items() if job.done()]:
+            job = jobs.pop(name)
+            if job.cancelled():
+                raise ConnectionError
+            error = job.exception()
+            yield name, Point(failure=f"{type(error).__name__}: {error}") if error else job.result()
+        if client.status != "running":
+            raise ConnectionError
+        if time.monotonic() > checked + 5:
+            checked = time.monotonic()
+            manned = checked if client.nthreads() else manned
+            if checked > manned + _PATIENCE:
+                raise ClusterLost("The cluster has had no workers for a minute.")
+        time.sleep(0.02)
+
+
+def _verified(point: Point, folder: Path) -> Point:
+    """A notebook may also read files that were not sent. They must be the same there as here."""
+    advice = "Workers get only the notebook's folder, the book's data and files given as parameters."
+    if differing := neighbours.changed(point.reads, folder):
+        return Point(failure=f"The worker's {differing[0]} is not the same as this machine's. {advice}")
+    if point.failure and "FileNotFoundError" in point.failure:
+        return Point(failure=f"{point.failure}. {advice}")
+    return point
+
+
+def _is_whole_path(value: Any) -> bool:
+    return isinstance(value, str) and os.path.isabs(value) and os.path.isfile(value)  # noqa: PTH113, PTH117
+
+
+def _place(path: Path) -> str:
+    return path.relative_to(path.anchor).as_posix()
+
+
+def _folder_files(notebook: Notebook) -> list[Path]:
+    """The notebook's folder, without hidden files, caches, environments and the results of reruns."""
+    files: list[Path] = []
+    size = 0
+    for parent, folders, names in os.walk(notebook.path.parent, followlinks=True):
+        here = Path(parent)
+        folders[:] = [
+            name
+            for name in folders
+            if not name.startswith((".", "__pycache__", "_build"))
+            and not any((here / name / mark).exists() for mark in _NOT_INPUTS)
+        ]
+        found = [here / name for name in names if name[0] != "." and (here / name).is_file()]
+        files += found
+        size += sum(path.stat().st_size for path in found)
+        require(
+            size <= MOST_BYTES and len(files) <= MOST_FILES,
+            f"--scheduler sends the workers all of {notebook.path.parent}, and it holds more than the limit of "
+            f"{MOST_BYTES // 10**6} MB or {MOST_FILES:,} files. Move the notebook and what it reads to a new folder.",
+        )
+    return files

@@ -1,0 +1,92 @@
+"""The far end of a `Runner`: a process that has done its imports, and forks a fresh copy of itself for each job.
+
+It reads the name of a folder from its input, runs the pickled ``job`` in there, and answers with a line.
+"""
+
+import gc
+import json
+import os
+import pickle
+import select
+import signal
+import subprocess
+import sys
+import time
+import traceback
+from contextlib import suppress
+from pathlib import Path
+from typing import IO
+
+_progress: list[int] = []
+
+
+def report_progress(step: int) -> None:
+    """Leave a note of how far the job has come, in case its process dies."""
+    for descriptor in _progress:
+        os.write(descriptor, b"%d\n" % step)
+
+
+def _work(folder: Path) -> None:
+    _progress.append(os.open(folder / "progress", os.O_WRONLY | os.O_CREAT))
+    if "numpy.random" in sys.modules:  # or every copy would draw the same unseeded numbers
+        sys.modules["numpy.random"].seed()
+    try:
+        answer = pickle.dumps((True, pickle.loads((folder / "job").read_bytes())()))
+    except Exception:
+        answer = pickle.dumps((False, traceback.format_exc()))
+    (folder / "answer.part").write_bytes(answer)
+    (folder / "answer.part").replace(folder / "answer")
+
+
+def _forked(folder: Path, seconds: float, requests: IO[str], answers: IO[str]) -> bool:
+    """Whether the job ended in time. Whatever it started ends with it."""
+    if not (child := os.fork()):
+        try:
+            os.setsid()
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
+            os.close(requests.fileno())
+            os.close(answers.fileno())
+            os.dup2(1, 2)
+            _work(folder)
+        finally:
+            os._exit(0)
+    deadline, ended = time.monotonic() + seconds, False
+    # Input during a job can only be its end: the program that asked has gone.
+    while not (ended := bool(os.waitpid(child, os.WNOHANG)[0])):
+        if time.monotonic() > deadline or select.select([requests], [], [], 0.002)[0]:
+            os.kill(child, signal.SIGKILL)
+            os.waitpid(child, 0)
+            break
+    with suppress(OSError):
+        os.killpg(child, signal.SIGKILL)
+    return ended
+
+
+def _spawned(folder: Path, seconds: float) -> bool:
+    """Where there is no fork, as on Windows, each job pays for its own imports."""
+    code = "import sys; from pensionlib.rerun.server import Path, _work; _work(Path(sys.argv[1]))"
+    try:
+        subprocess.run([sys.executable, "-P", "-c", code, folder], stderr=subprocess.DEVNULL, timeout=min(seconds, 1e6))
+    except subprocess.TimeoutExpired:
+        return False
+    return True
+
+
+def serve(warm_up: str) -> None:
+    requests, answers = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
+    nothing = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nothing, 0)
+    os.dup2(nothing, 1)
+    for number in (signal.SIGINT, signal.SIGTERM):  # the program that asked stops, and this then ends its job
+        signal.signal(number, lambda *_: None)
+    if can_fork := hasattr(os, "fork"):
+        gc.disable()  # imports make many objects and no garbage
+        pickle.loads(bytes.fromhex(warm_up))()
+        gc.freeze()  # or each copy's first collection would copy every page
+        gc.enable()
+    with suppress(BrokenPipeError):
+        for line in requests:
+            folder, seconds = json.loads(line)
+            in_time = _forked(Path(folder), seconds, requests, answers) if can_fork else _spawned(Path(folder), seconds)
+            print(int(in_time), file=answers, flush=True)
+    os._exit(0)

@@ -1,0 +1,86 @@
+"""Numbers, lists and ranges as people type them."""
+
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+from pensionlib.errors import require
+
+_NUMBER = re.compile(r"([-+]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(%?)")
+_QUOTED_OR_MARK = re.compile(r"""(?<!\w)(?:"[^"]*"|'[^']*')|[][(){},]""")
+
+
+def _decimal(text: str) -> Decimal | None:
+    """Decimal makes 0.7% exactly the number that 0.007 is."""
+    match = _NUMBER.fullmatch(text.strip())
+    return Decimal(match[1]) / (100 if match[2] else 1) if match else None
+
+
+def as_number(given: Any) -> Any:
+    """Read ``5%``, ``1e5`` and ``10_000``. Whole numbers become integers; anything else is left as it is."""
+    if hasattr(given, "item") and getattr(given, "ndim", None) == 0:  # a NumPy scalar
+        given = given.item()
+    if isinstance(given, str) and (exact := _decimal(given)) is not None:
+        given = float(exact)
+    return int(given) if isinstance(given, float) and given.is_integer() and abs(given) < 2**53 else given
+
+
+def as_list(given: Any) -> list[Any]:
+    """A list from a list, from ``"1,2"`` or ``"[1, 2]"``, or from a single value."""
+    if not isinstance(given, str):
+        return list(given) if isinstance(given, list | tuple | set) else [given]
+    items = split(given)
+    if len(items) == 1 and items[0][:1] + items[0][-1:] in ("[]", "()", "{}"):
+        return split(items[0][1:-1]) if items[0][1:-1].strip() else []
+    return items
+
+
+def split(text: str) -> list[str]:
+    """The parts between those commas that are not inside brackets or quotes."""
+    items, depth, start = [], 0, 0
+    for mark in _QUOTED_OR_MARK.finditer(text):
+        depth += (mark[0] in "[({") - (mark[0] in "])}")
+        if mark[0] == "," and depth == 0:
+            items.append(text[start : mark.start()].strip())
+            start = mark.end()
+    return [*items, text[start:].strip()]
+
+
+def require_whole_items(name: str, text: Any) -> None:
+    """Refuse a list of numbers such as ``80,000`` or ``0,05``, whose commas cannot be meant to separate items."""
+    broken = isinstance(text, str) and re.search(r"(?<![\d.])(?:0|[1-9]\d*),0\d+%?(?![\d.])", text)
+    if broken:
+        require(
+            False, f"{name}: a comma separates the items of a list, so {broken[0]} is two numbers. {cure(broken[0])}"
+        )
+
+
+def cure(given: Any) -> str:
+    """How to write a number that was spelt in a way that we do not read, or nothing if that is not the trouble."""
+    text = str(given).strip()
+    bare = re.sub(r"^[$£€¥]\s*|\s*[$£€¥]$", "", text)
+    if re.fullmatch(r"-?[1-9]\d{0,2}([,'’\s]\d{3})+(\.\d+)?", bare):
+        separator = r"[,'’\s]"
+        return f"Write {re.sub(separator, '', bare)} or {re.sub(separator, '_', bare)}."
+    if re.fullmatch(r"-?(\d+|\d{1,3}(\.\d{3})+),\d+\s*%?", bare):
+        return f"Write {bare.replace('.', '').replace(',', '.')}, with a point for the decimals."
+    if bare[-1:].lower() == "k" and (thousands := _decimal(bare[:-1])) is not None:
+        return f"Write {(1000 * thousands).normalize():f}."
+    return f"Write {bare}, without the currency." if bare != text and _decimal(bare) is not None else ""
+
+
+def expanded(name: str, item: str, most: int) -> Iterator[str]:
+    """The values of a range ``START:STOP:STEP``, up to and including STOP. Any other item is itself."""
+    parts = [number for part in item.split(":") if (number := _decimal(part)) is not None]
+    if ":" not in item or len(parts) != item.count(":") + 1:
+        yield item
+        return
+    require(len(parts) == 3, f"{name}: a range is START:STOP:STEP, such as 10%:30%:5%; got {item!r:.80}.")
+    start, stop, step = parts
+    require(step, f"{name}: the step of the range {item} is 0.")
+    steps = (stop - start) / step
+    require(steps >= 0, f"{name}: the range {item} leads away from its end. Change the sign of its step.")
+    require(steps == 0 or steps >= 1, f"{name}: the step of {item} is longer than the range. Is a % sign missing?")
+    require(steps < most, f"The range {item} has {int(steps) + 1:,} points, and the limit is {most:,}.")
+    yield from (f"{start + count * step:f}" for count in range(int(steps) + 1))
