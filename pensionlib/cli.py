@@ -1,4 +1,7 @@
-"""The command line. Bad input exits with 2; a failed cell, notebook or build with 1."""
+"""The command line. Bad input exits with 2; a failed cell, notebook or build with 1.
+
+Each command imports what it needs when it runs, as imports are most of a rerun's time.
+"""
 
 import atexit
 import gc
@@ -6,15 +9,13 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 from rich.table import Table
 
 from pensionlib.errors import InputError, require, unknown
-from pensionlib.rerun.catalogue import Notebook, find, notebook_names
 from pensionlib.rerun.folders import publish, require_writable
-from pensionlib.rerun.parameter_files import RunRecord, free_form, read_parameters
 from pensionlib.terminal import console, errors, print_summary
 
 if TYPE_CHECKING:
@@ -54,6 +55,8 @@ def app() -> None:
 @_exit_on_error()
 def list_(name: str) -> None:
     """The notebooks; or one notebook's parameters."""
+    from pensionlib.rerun.catalogue import find, notebook_names
+
     if not name:
         table = Table("notebook", "title", box=None)
         for each in notebook_names():
@@ -77,10 +80,14 @@ def list_(name: str) -> None:
 @_exit_on_error()
 def run(name: str, pairs: Pairs, file: Path | None, out: Path, force: bool) -> None:
     """Rerun one notebook through papermill, and write its report, tables and figures."""
-    from pensionlib.rerun.run import run as run_notebook
+    from pensionlib.rerun.kernel import Kernel
 
-    notebook, given, earlier = _request(name, pairs, file)
-    record, summary, notes, failed = run_notebook(notebook, given, out, force)
+    with Kernel() as kernel:
+        from pensionlib.rerun.requests import requested
+        from pensionlib.rerun.run import run as run_notebook
+
+        notebook, given, earlier = requested(name, pairs, file)
+        record, summary, notes, failed = run_notebook(notebook, given, out, force, kernel)
     if summary:
         print_summary(summary)
     for note in notes:
@@ -119,9 +126,10 @@ def sweep(
     name: str, axes: Pairs, pairs: Pairs, file: Path | None, out: Path, force: bool, scheduler: str | None
 ) -> None:
     """Rerun a notebook over a grid, and write sweep.csv and a plot. Run it again to resume."""
+    from pensionlib.rerun.requests import requested
     from pensionlib.rerun.sweep import Sweep
 
-    notebook, given, _ = _request(name, pairs, file)
+    notebook, given, _ = requested(name, pairs, file)
     for key, _ in axes:
         require(key not in dict(pairs), f"{key} is given with both -g and -p.")
     plan = Sweep.of(notebook, given, axes)
@@ -162,6 +170,7 @@ def check(chapters: Sequence[str], out: Path) -> None:
     from pensionlib.replication.published import papers
     from pensionlib.replication.scorecard import as_csv, complete
     from pensionlib.rerun.batch import execute_all
+    from pensionlib.rerun.catalogue import notebook_names
     from pensionlib.rerun.results import verdicts
 
     known = list(dict.fromkeys([*papers(), *(name.partition("/")[0] for name in notebook_names())]))
@@ -186,22 +195,6 @@ def build(out: Path) -> None:
     from pensionlib.rerun.book import build as build_book
 
     _conclude(build_book(out, console), out / "index.html")
-
-
-def _request(name: str, pairs: Pairs, file: Path | None) -> tuple[Notebook, dict[str, Any], RunRecord]:
-    """The notebook asked for, the parameters given for it, and the content of the parameter file."""
-    named = find(name) if name else None
-    earlier = read_parameters(file, free_form(named) if named else ()) if file else RunRecord(parameters={})
-    require(named or earlier.notebook, "Name a notebook. 'pensionlib list' shows them.")
-    notebook = named or find(str(earlier.notebook))
-    typed: dict[str, Any] = {}
-    for key, value in pairs:
-        require(key not in typed, f"{key} is given twice.")
-        typed[key] = value
-    exact = {key: value for key, value in earlier.exact().items() if key in free_form(notebook)}
-    filed = {key: value for key, value in earlier.parameters.items() if key not in typed | exact}
-    convert = notebook.declaration.convert
-    return notebook, convert(filed, file.parent if file else None) | exact | convert(typed), earlier
 
 
 def _conclude(scorecard: Sequence["Verdict"], written: Path) -> None:

@@ -20,10 +20,6 @@ from pensionlib.spellings import as_list, as_number, cure, require_whole_items
 
 #: Parameters that change the sample but not the model, and so keep the verdicts.
 SAMPLING = frozenset({"seed", "paths"})
-#: When this is set, a failed cell is recorded but does not stop the notebook.
-KEEP_GOING_VARIABLE = "PENSIONLIB_KEEP_GOING"
-#: When this is set, only the tables are wanted, and a `Study` draws nothing.
-NO_PICTURES_VARIABLE = "PENSIONLIB_NO_PICTURES"
 
 _KINDS: dict[type, Any] = {bool: "flag", int: "integer", float: "number", str: "text", list: "numbers"}
 

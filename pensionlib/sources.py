@@ -7,6 +7,10 @@ from pathlib import Path
 PACKAGE = Path(__file__).resolve().parent
 STYLESHEET = PACKAGE / "display" / "style.css"
 ROOT_VARIABLE = "PENSIONLIB_BOOK"
+#: When this is set, a failed cell is recorded but does not stop the notebook.
+KEEP_GOING_VARIABLE = "PENSIONLIB_KEEP_GOING"
+#: When this is set, only the tables are wanted, and a `Study` draws nothing.
+NO_PICTURES_VARIABLE = "PENSIONLIB_NO_PICTURES"
 
 #: The SHA-256 of every data file that this process has read.
 checksums: dict[str, str] = {}

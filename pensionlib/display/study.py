@@ -25,11 +25,12 @@ from pensionlib.display import figures, tables
 from pensionlib.display.records import Numbers, Rows
 from pensionlib.display.sliders import Controls, slider_html
 from pensionlib.errors import require
-from pensionlib.parameters import KEEP_GOING_VARIABLE, NO_PICTURES_VARIABLE, SAMPLING, declared
+from pensionlib.parameters import SAMPLING, declared
 from pensionlib.replication import scorecard
 from pensionlib.replication.estimates import Estimate
 from pensionlib.replication.published import Key, published
 from pensionlib.replication.verdicts import ReplicationError, judge
+from pensionlib.sources import KEEP_GOING_VARIABLE, NO_PICTURES_VARIABLE
 
 
 class Study:

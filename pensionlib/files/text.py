@@ -2,8 +2,6 @@
 
 import codecs
 
-from charset_normalizer import from_bytes
-
 from pensionlib.errors import InputError, require
 
 _BYTE_ORDER_MARKS = {
@@ -26,6 +24,8 @@ def decode(content: bytes, name: str) -> str:
         except UnicodeDecodeError:
             continue
     else:
+        from charset_normalizer import from_bytes  # slow to import, and seldom needed
+
         guess = from_bytes(content).best()
         if guess is None:
             raise InputError(f"{name} is not a text file.")

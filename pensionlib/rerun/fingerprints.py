@@ -1,6 +1,7 @@
 """Digests of what a result depends on, so that a stored one is reused only while all of that stands."""
 
 import hashlib
+import platform
 from collections.abc import Iterable
 from importlib.metadata import distributions, version
 from pathlib import Path
@@ -17,6 +18,11 @@ def book_inputs(root: Path) -> list[Path]:
     """The data and the declared parameters of a book."""
     files = [*(root / "data").rglob("*"), *(root / "chapters").rglob("*.yaml")]
     return [path for path in files if path.is_file() and "__pycache__" not in path.parts]
+
+
+def package_versions() -> dict[str, str]:
+    packages = ("pensionlib", "numpy", "scipy", "pandas", "matplotlib", "papermill")
+    return {"python": platform.python_version(), **{name: version(name) for name in packages}}
 
 
 def library_versions() -> dict[str, str]:

@@ -1,5 +1,6 @@
 """Running a script through papermill, in a kernel of this very Python environment."""
 
+import json
 import logging
 import os
 import pickle
@@ -9,7 +10,7 @@ import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from jupyter_client import AsyncKernelManager
 from jupyter_client.kernelspec import KernelSpec
@@ -18,19 +19,19 @@ from jupyter_core.utils import run_sync
 
 from pensionlib.rerun.script import Report, Script, environment
 
-# The kernel imports the notebook's libraries while this process imports papermill.
+# The kernel loads IPython while this process checks the request, and the notebook's libraries while it loads papermill.
 _START = """
-import gc, sys
+import gc, json, sys
 gc.disable()  # imports make many objects and no garbage
 sys.modules["debugpy"] = None  # nobody can attach a debugger, and it is slow to load
 from pathlib import Path
 from ipykernel.kernelapp import IPKernelApp
+from pensionlib.rerun.watcher import Watcher, move_into, preload
 del sys.modules["debugpy"]
-from pensionlib.rerun.watcher import Watcher, allow_neighbours, preload
-connection, root, *modules = sys.argv[1:]
 app = IPKernelApp.instance()
-app.initialize(["-f", connection, "--HistoryManager.enabled=False"])
-allow_neighbours()
+app.initialize(["-f", sys.argv[1], "--HistoryManager.enabled=False"])
+folder, root, modules = json.loads(sys.stdin.readline())
+move_into(folder, root)
 preload(modules)
 Watcher(app.shell, Path(root))
 gc.freeze()
@@ -42,7 +43,6 @@ app.start()
 class _OwnKernel(AsyncKernelManager):
     """A kernel registered as "python3" may belong to another environment, so none is looked up."""
 
-    arguments: list[str]
     clients: tuple[Any, ...] = ()
 
     def client(self, **options: Any) -> Any:
@@ -55,29 +55,46 @@ class _OwnKernel(AsyncKernelManager):
         return KernelSpec(argv=[sys.executable], language="python")
 
     def format_kernel_cmd(self, extra_arguments: list[str] | None = None) -> list[str]:
-        return [sys.executable, "-P", "-c", _START, self.connection_file, *self.arguments]
+        return [sys.executable, "-P", "-c", _START, self.connection_file]
 
 
-def execute(script: Script, meanwhile: Callable[[], object]) -> tuple[dict[str, Any], Report]:
-    """The executed notebook. ``meanwhile`` is called once the first cell is about to run."""
-    with tempfile.TemporaryDirectory() as scratch:
+class Kernel:
+    """A kernel for one script. It starts at once, before it is known which."""
+
+    def __init__(self) -> None:
+        self._scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        scratch = self._scratch.name
         # Kernels started at the same moment can pick the same TCP port. Sockets in a private folder cannot clash,
         # but their path may not be much longer than 100 bytes.
         private = os.name == "posix" and len(os.fsencode(scratch)) < 90
         sockets: dict[str, Any] = {"transport": "ipc", "ip": f"{scratch}/k"} if private else {}
-        kernel = _OwnKernel(connection_file=str(Path(scratch, "kernel.json")), **sockets)
-        kernel.arguments = [str(script.root), *script.imports]
+        self._manager = _OwnKernel(connection_file=str(Path(scratch, "kernel.json")), **sockets)
+        reading, writing = os.pipe()
+        self._orders = os.fdopen(writing, "w")
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        run_sync(kernel.start_kernel)(cwd=script.folder, env=environment(script.root), **quiet)
-        try:
-            executed = _run_cells(script, kernel, meanwhile)
-            report = _report(kernel, Path(scratch, "report"))
-        finally:
-            for client in kernel.clients:
-                client.stop_channels()
-            run_sync(kernel.shutdown_kernel)(now=True)
-    script.require_success(report)
-    return executed, report
+        run_sync(self._manager.start_kernel)(env=environment(), stdin=reading, **quiet)
+        os.close(reading)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._orders.close()
+        for client in self._manager.clients:
+            client.stop_channels()
+        run_sync(self._manager.shutdown_kernel)(now=True)
+        self._scratch.cleanup()
+
+    def execute(self, script: Script, meanwhile: Callable[[], object]) -> tuple[dict[str, Any], Report]:
+        """The executed notebook. ``meanwhile`` is called once the first cell is about to run."""
+        with self._orders:
+            print(json.dumps([str(script.folder), str(script.root), script.imports]), file=self._orders)
+        executed = _run_cells(script, self._manager, meanwhile)
+        report = _report(self._manager, Path(self._scratch.name, "report"))
+        assert self._manager.provisioner
+        run_sync(self._manager.provisioner.kill)()  # it goes while the report is written
+        script.require_success(report)
+        return executed, report
 
 
 def _run_cells(script: Script, kernel: _OwnKernel, meanwhile: Callable[[], object]) -> dict[str, Any]:

@@ -1,12 +1,10 @@
 """One rerun of one notebook, into a folder of results."""
 
 import json
-import platform
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from importlib import import_module
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,7 +12,9 @@ from pydantic_core import to_jsonable_python
 
 from pensionlib.errors import InputError, require
 from pensionlib.rerun.catalogue import Notebook
+from pensionlib.rerun.fingerprints import package_versions
 from pensionlib.rerun.folders import publish, require_writable
+from pensionlib.rerun.kernel import Kernel
 from pensionlib.rerun.parameter_files import RunRecord, literals, read_parameters
 from pensionlib.rerun.script import Script
 
@@ -30,22 +30,15 @@ class Run(NamedTuple):
     failed: list[str]
 
 
-def package_versions() -> dict[str, str]:
-    packages = ("pensionlib", "numpy", "scipy", "pandas", "matplotlib", "papermill")
-    return {"python": platform.python_version(), **{name: version(name) for name in packages}}
-
-
-def run(notebook: Notebook, given: Mapping[str, Any], out: Path, force: bool) -> Run:
+def run(notebook: Notebook, given: Mapping[str, Any], out: Path, force: bool, kernel: Kernel) -> Run:
     """Run the notebook and write its results."""
     values = notebook.values(given)
     _require_free(out, force)
     require((out / "notebook.ipynb").resolve() != notebook.path, f"{notebook.path} would be overwritten.")
 
-    # These imports take seconds. A refusal should not wait for them, and the report's load while the kernel works.
-    from pensionlib.rerun.kernel import execute
-
+    # The report's imports take a second, and are done while the kernel works.
     with ThreadPoolExecutor(1) as meanwhile:
-        executed, report = execute(
+        executed, report = kernel.execute(
             Script.of(notebook, given),
             lambda: meanwhile.submit(lambda: import_module("pensionlib.rerun.report").exporter()),
         )

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from pensionlib.errors import InputError
 from pensionlib.rerun.notebook_files import INJECTED, assignments
-from pensionlib.sources import PACKAGE, ROOT_VARIABLE
+from pensionlib.sources import KEEP_GOING_VARIABLE, PACKAGE
 
 if TYPE_CHECKING:
     from pensionlib.rerun.catalogue import Notebook
@@ -119,10 +119,8 @@ class Script:
         return f"{self.name}, cell {self.numbers[self.steps[step]]} ({first_line:.50})"
 
 
-def environment(root: Path | None = None) -> dict[str, str]:
+def environment() -> dict[str, str]:
     """The environment of a process that runs notebooks, in which ``pensionlib`` is this very copy."""
-    from pensionlib.parameters import KEEP_GOING_VARIABLE
-
     paths = [str(Path(part).resolve()) for part in os.environ.get("PYTHONPATH", "").split(os.pathsep) if part]
     if Path(sysconfig.get_path("purelib")).resolve() != PACKAGE.parent:
         paths.insert(0, str(PACKAGE.parent))
@@ -130,7 +128,6 @@ def environment(root: Path | None = None) -> dict[str, str]:
         **os.environ,
         # The matrices here are small, and threads would only fight the notebooks that run beside this one.
         **dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
-        **({ROOT_VARIABLE: str(root)} if root else {}),
         # Or glibc hands each large array back to the system, and the next has to fault its pages in again.
         "MALLOC_MMAP_THRESHOLD_": str(2**25),
         "MALLOC_TRIM_THRESHOLD_": str(2**27),

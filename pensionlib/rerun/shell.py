@@ -13,12 +13,12 @@ from IPython.core.displaypub import DisplayPublisher
 from IPython.core.interactiveshell import InteractiveShell
 from traitlets.config import Config
 
-from pensionlib.parameters import NO_PICTURES_VARIABLE, Parameter
+from pensionlib.parameters import Parameter
 from pensionlib.rerun import results
 from pensionlib.rerun.script import Report, Script
 from pensionlib.rerun.server import report_progress
-from pensionlib.rerun.watcher import Watcher, allow_neighbours, preload
-from pensionlib.sources import ROOT_VARIABLE
+from pensionlib.rerun.watcher import Watcher, move_into, preload
+from pensionlib.sources import NO_PICTURES_VARIABLE
 
 #: From a step and the notebook so far, whether all that is wanted has been shown.
 Enough = Callable[[int, dict[str, Any]], bool]
@@ -91,9 +91,7 @@ def warm_up(modules: list[str]) -> None:
 
 def run_all(script: Script, enough: Enough | None, lock: Path | None) -> tuple[dict[str, Any], Report]:
     """The executed notebook. With ``enough`` only tables are wanted: nothing is drawn, and the run may end early."""
-    os.chdir(script.folder)
-    os.environ[ROOT_VARIABLE] = str(script.root)
-    allow_neighbours()
+    move_into(str(script.folder), str(script.root))
     shell = _shell()
     if enough:
         os.environ[NO_PICTURES_VARIABLE] = "1"

@@ -20,11 +20,10 @@ from rich.progress import MofNCompleteColumn, Progress
 from pensionlib.errors import InputError, require
 from pensionlib.rerun import neighbours
 from pensionlib.rerun.catalogue import Notebook
-from pensionlib.rerun.fingerprints import environment_fingerprint, fingerprint
+from pensionlib.rerun.fingerprints import environment_fingerprint, fingerprint, package_versions
 from pensionlib.rerun.folders import publish, require_writable
 from pensionlib.rerun.grids import grid_of
 from pensionlib.rerun.points import Point, on_this_machine
-from pensionlib.rerun.run import package_versions
 from pensionlib.rerun.script import Script
 
 _RESULTS = ("sweep.json", "sweep.csv", "sweep.png")

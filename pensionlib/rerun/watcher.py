@@ -1,5 +1,7 @@
 """An observer inside the process that runs a notebook. It has the errors themselves, not just their names."""
 
+import gc
+import os
 import pickle
 import sys
 from contextlib import suppress
@@ -10,6 +12,7 @@ from typing import Any
 from pensionlib.errors import InputError
 from pensionlib.rerun.neighbours import FileLog
 from pensionlib.rerun.script import Failure, Report
+from pensionlib.sources import ROOT_VARIABLE
 
 
 class Watcher:
@@ -42,6 +45,7 @@ class Watcher:
             self.failures.append(Failure(self.step, kind, f"{type(error).__name__}: {error}".removesuffix(": ")))
 
     def report(self, with_summary: bool = True) -> Report:
+        gc.collect()  # closes any file that a cell left open, before the process is ended
         reads = self.files.close()
         return Report(self.failures, self._summary() if with_summary else None, reads)
 
@@ -62,8 +66,10 @@ class Watcher:
             return f"The variable summary is not a table. {error}"
 
 
-def allow_neighbours() -> None:
-    """Let modules be imported from the current folder: as in Jupyter, after the standard library and before the rest."""
+def move_into(folder: str, root: str) -> None:
+    """Work in a notebook's folder. As in Jupyter, its modules come after the standard library and before the rest."""
+    os.chdir(folder)
+    os.environ[ROOT_VARIABLE] = root
     installed = (at for at, path in enumerate(sys.path) if Path(path).name in ("site-packages", "dist-packages"))
     sys.path.insert(next(installed, 0), "")
 

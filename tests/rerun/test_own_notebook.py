@@ -1,6 +1,7 @@
 """A notebook written from scratch means the same everywhere: "Run All" in its own folder."""
 
 import json
+from contextlib import nullcontext
 
 import nbformat
 import pandas as pd
@@ -10,6 +11,7 @@ from nbformat.v4 import new_code_cell
 
 from pensionlib import InputError
 from pensionlib.rerun.catalogue import find
+from pensionlib.rerun.kernel import Kernel
 from pensionlib.rerun.runner import Runner
 from pensionlib.rerun.script import NotebookError, Script
 
@@ -90,12 +92,10 @@ FAULTS = [
 @pytest.mark.parametrize(("code", "kind", "message"), FAULTS)
 @pytest.mark.parametrize("where", ["shell", pytest.param("kernel", marks=pytest.mark.slow)])
 def test_a_fault_is_told_from_bad_input_and_names_its_cell(own_notebook, runner, where, code, kind, message):
-    from pensionlib.rerun import kernel
-
     expected = new_code_cell("1 / 0", metadata={"tags": ["raises-exception"]})
     script = Script.of(find(str(own_notebook("x = 1", expected, code))), {"x": 2})
-    with pytest.raises(kind, match=message):
-        runner.execute(script) if where == "shell" else kernel.execute(script, lambda: None)
+    with pytest.raises(kind, match=message), nullcontext(runner) if where == "shell" else Kernel() as executor:
+        executor.execute(script, lambda *_: False)
 
 
 @pytest.mark.slow

@@ -98,8 +98,8 @@ def test_run_json_repeats_a_run_and_a_new_seed_does_not(cli, finished, tmp_path)
         (["forsyth2019/savers", "-p", "fees", "1,2"], "If you mean 1%,2%"),
     ],
 )
-def test_bad_input_is_refused_before_a_kernel_starts(cli, tmp_path, monkeypatch, words, message):
-    monkeypatch.setattr("pensionlib.rerun.kernel.execute", lambda *_, **__: pytest.fail("A kernel started."))
+def test_bad_input_is_refused_before_a_cell_runs(cli, tmp_path, monkeypatch, words, message):
+    monkeypatch.setattr("pensionlib.rerun.kernel.Kernel.execute", lambda *_, **__: pytest.fail("A cell ran."))
     result = cli("run", *words, "--out", tmp_path / "out")
     assert (result.exit_code, message in result.stderr) == (2, True)
     assert not (tmp_path / "out").exists()

@@ -1,0 +1,27 @@
+"""Which notebook a command asks for, and with what parameters."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from pensionlib.errors import require
+from pensionlib.rerun.catalogue import Notebook, find
+from pensionlib.rerun.parameter_files import RunRecord, free_form, read_parameters
+
+
+def requested(
+    name: str, pairs: Sequence[tuple[str, str]], file: Path | None
+) -> tuple[Notebook, dict[str, Any], RunRecord]:
+    """The notebook asked for, the parameters given for it, and the content of the parameter file."""
+    named = find(name) if name else None
+    earlier = read_parameters(file, free_form(named) if named else ()) if file else RunRecord(parameters={})
+    require(named or earlier.notebook, "Name a notebook. 'pensionlib list' shows them.")
+    notebook = named or find(str(earlier.notebook))
+    typed: dict[str, Any] = {}
+    for key, value in pairs:
+        require(key not in typed, f"{key} is given twice.")
+        typed[key] = value
+    exact = {key: value for key, value in earlier.exact().items() if key in free_form(notebook)}
+    filed = {key: value for key, value in earlier.parameters.items() if key not in typed | exact}
+    convert = notebook.declaration.convert
+    return notebook, convert(filed, file.parent if file else None) | exact | convert(typed), earlier
