@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: book test quick lint lowest setup lab benchmarks clean
+.PHONY: book test quick lint lowest bugs setup lab benchmarks clean
 
 book: setup
 	$(BIN)/pensionlib build
@@ -25,6 +25,9 @@ lowest: setup
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python _build/lowest
 	$(BIN)/uv pip install --quiet --python _build/lowest --resolution lowest-direct -e ".[dask,test]"
 	_build/lowest/bin/pytest -q -n auto -m "not slow" tests
+
+bugs: setup
+	$(BIN)/python tests/plant_bugs.py
 
 setup: .venv/installed
 

@@ -164,27 +164,44 @@ def init(folder: Path, no_solutions: bool) -> None:
 @app.command()
 @click.argument("chapters", metavar="[CHAPTER]...", nargs=-1)
 @click.option("--out", type=_PATH, default="_build/scorecard.csv", metavar="FILE.csv", help="The file to write.")
+@click.option("--update", is_flag=True, help="Record our results again in the lock, and list what moved.")
 @_exit_on_error()
-def check(chapters: Sequence[str], out: Path) -> None:
-    """Regenerate the tables and write the scorecard. Exits with 1 if a cell fails."""
+def check(chapters: Sequence[str], out: Path, update: bool) -> None:
+    """Regenerate the tables and write the scorecard. Exits with 1 if a cell fails, or a result has left the lock."""
     from pensionlib.replication.published import papers
     from pensionlib.replication.scorecard import as_csv, complete
-    from pensionlib.rerun.batch import execute_all
+    from pensionlib.rerun import locking
+    from pensionlib.rerun.batch import execute_all, own_cache
     from pensionlib.rerun.catalogue import notebook_names
-    from pensionlib.rerun.results import verdicts
+    from pensionlib.rerun.results import failed_effects, verdicts
 
     known = list(dict.fromkeys([*papers(), *(name.partition("/")[0] for name in notebook_names())]))
     for chapter in chapters:
         if chapter not in known:
             raise unknown("chapter", chapter, known)
+    if update:
+        locking.require_own_lock()
     require_writable(out.parent)
     require(not out.is_dir(), f"--out must be a file, and {out} is a folder.")
     chosen = chapters or known
-    executed = execute_all([name for name in notebook_names() if name.partition("/")[0] in chosen], console)
+    names = [name for name in notebook_names() if name.partition("/")[0] in chosen]
+    # Recording what the last check has just shown need not run it all again.
+    executed = execute_all(names, console, own_cache(), reuse=update)
     judged = [verdict for notebook in executed.values() for verdict in verdicts(notebook)]
     scorecard = complete(judged, [paper for paper in papers() if paper in chosen])
     publish(out.parent, {out.name: as_csv(scorecard).encode()})
-    _conclude(scorecard, out)
+    failed = [line for notebook in executed.values() for line in failed_effects(notebook)]
+    if update:
+        moved = locking.update(executed)
+        console.print(
+            *(f"MOVED {line}" for line in moved), f"Recorded the lock, with {len(moved):,} changes.", sep="\n"
+        )
+        moved = []
+    else:
+        moved, notes = locking.check(executed)
+        for note in notes:
+            (errors if note.startswith("Warning") else console).print(note)
+    _conclude(scorecard, out, failed, moved)
 
 
 @app.command()
@@ -194,17 +211,22 @@ def build(out: Path) -> None:
     """Run every notebook and write the book. Exits with 1 on a warning or a failed cell."""
     from pensionlib.rerun.book import build as build_book
 
-    _conclude(build_book(out, console), out / "index.html")
+    findings = build_book(out, console)
+    _conclude(findings.scorecard, out / "index.html", findings.failed_effects)
 
 
-def _conclude(scorecard: Sequence["Verdict"], written: Path) -> None:
+def _conclude(scorecard: Sequence["Verdict"], written: Path, effects: Sequence[str], moved: Sequence[str] = ()) -> None:
     from pensionlib.replication.scorecard import in_words
 
-    failed = [verdict for verdict in scorecard if verdict.status == "failed"]
-    for verdict in failed:
-        errors.print(f"FAILED {verdict}")
+    failed = [*(str(verdict) for verdict in scorecard if verdict.status == "failed"), *effects]
+    for line in failed:
+        errors.print(f"FAILED {line}")
+    for line in moved:
+        errors.print(f"MOVED {line}")
+    if moved:
+        errors.print("If you meant to change these results, record them with: pensionlib check --update")
     for paper in dict.fromkeys(verdict.paper for verdict in scorecard):
         console.print(f"{paper}: {in_words(verdict for verdict in scorecard if verdict.paper == paper)}")
     console.print(f"Wrote {written}")
-    if failed:
+    if failed or moved:
         sys.exit(1)

@@ -83,9 +83,11 @@ def _judged(paper: str, table: str, wanted: set[Key]) -> dict[Key, tuple[Printed
 
 def _verdicts(executed: results.Executed, table: str) -> dict[Key, tuple[Printed, float, str, str]]:
     return {
-        (verdict[2], verdict[3]): (Printed(reference), float(verdict[6]), verdict[7], verdict[8])
+        (verdict[2], verdict[3]): (Printed(reference), float(allowed), verdict[7], verdict[8])
         for record, _ in results.records(executed, "table")
-        for verdict, reference in zip(record.get("verdicts", []), record.get("references", []), strict=True)
+        for verdict, reference, allowed in zip(
+            *(record.get(x, []) for x in ("verdicts", "references", "marking")), strict=True
+        )
         if verdict[1] == table
     }
 

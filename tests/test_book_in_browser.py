@@ -138,4 +138,8 @@ def test_a_report_stands_alone(browser, cli, tmp_path):
 
 def test_the_readme_repeats_the_books_own_totals(site, root):
     totals = re.search(r"printed numbers: (.*?)\.", (site / "index.html").read_text(encoding="utf-8"))[1]
-    assert totals in (root / "README.md").read_text(encoding="utf-8")
+    gaps = re.search(
+        r"Of [\d,]+ that can be compared.*?of the number", (site / "docs/scorecard.html").read_text("utf-8")
+    )[0]
+    readme = " ".join((root / "README.md").read_text(encoding="utf-8").split())
+    assert totals in readme and gaps in readme

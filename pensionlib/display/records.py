@@ -8,8 +8,10 @@ from typing import Any, Self
 import pandas as pd
 
 from pensionlib.display import tables
+from pensionlib.display.baselines import if_moved
 from pensionlib.errors import require
 from pensionlib.replication.estimates import Estimate
+from pensionlib.replication.published import Key
 
 Rows = Mapping[str, Mapping[str, Estimate | float]]
 
@@ -20,6 +22,8 @@ class Numbers:
 
     values: pd.DataFrame
     errors: pd.DataFrame
+    #: How far another run may stray. For a heavy-tailed statistic it is the error of one sample, not of their median.
+    spreads: pd.DataFrame
 
     @classmethod
     def of(cls, rows: Rows | pd.DataFrame) -> Self:
@@ -39,6 +43,7 @@ class Numbers:
         return cls(
             frame.map(lambda x: x.value if isinstance(x, Estimate) else x),
             frame.map(lambda x: x.error if isinstance(x, Estimate) else 0.0),
+            frame.map(lambda x: x.error * x.repeats**0.5 if isinstance(x, Estimate) else 0.0),
         )
 
     @property
@@ -46,11 +51,17 @@ class Numbers:
         return bool((self.errors > 0).any(axis=None))
 
     def record(self, name: str) -> dict[str, Any]:
-        errors = {"errors": tables.as_csv(self.errors)} if self.simulated else {}
+        errors = (
+            {"errors": tables.as_csv(self.errors), "spreads": tables.as_csv(self.spreads)} if self.simulated else {}
+        )
         return {"kind": "table", "name": name, "csv": tables.as_csv(self.values), **errors}
 
-    def html(self, name: str, caption: str, decimals: int | None = None) -> str:
-        body = tables.frame_html(self.values, decimals, self.errors)
+    def html(self, name: str, caption: str, decimals: int | None = None, recorded: Mapping[Key, float] = {}) -> str:
+        """``recorded`` holds the book's values, which are shown too if they differ."""
+        lines = self.values.itertuples()
+        cells = {(str(row), str(c)): x for row, *line in lines for c, x in zip(self.values.columns, line, strict=True)}
+        baseline = if_moved(recorded, cells)
+        body = tables.frame_html(self.values, decimals, self.errors, baseline)
         notes = ["± gives the standard error of the simulation."] * self.simulated
         return tables.block(name, escape(caption), body, notes, tables.as_csv(self.values))
 

@@ -32,24 +32,33 @@ this.querySelectorAll('polyline').forEach((line, i) => line.setAttribute('points
 """
 
 
+def positions(
+    controls: Controls, heights: Callable[..., Sequence[ArrayLike]]
+) -> dict[tuple[int, ...], Sequence[ArrayLike]]:
+    """The curves at each position of the sliders."""
+    return {
+        places: heights(*(values[place] for values, place in zip(controls.values(), places, strict=True)))
+        for places in product(*(range(len(values)) for values in controls.values()))
+    }
+
+
 def slider_html(
     figure: Figure,
     lines: Sequence[Line2D],
     controls: Controls,
-    heights: Callable[..., Sequence[ArrayLike]],
+    heights: Mapping[tuple[int, ...], Sequence[ArrayLike]],
     alt: str,
 ) -> str:
-    """``heights(*settings)`` gives the y values of each line. Each slider starts at its middle setting."""
+    """``heights`` gives the y values of each line at each position. Each slider starts at its middle setting."""
     for line in lines:
         line.set_visible(False)
     background = b64encode(as_png(figure)).decode()
     figure.set_dpi(96)  # so that Matplotlib's pixels are the page's
     width, height = figure.bbox.size
-    frames = {}
-    for places in product(*(range(len(values)) for values in controls.values())):
-        settings = [values[place] for values, place in zip(controls.values(), places, strict=True)]
-        curves = zip(lines, heights(*settings), strict=True)
-        frames[",".join(map(str, places))] = [_points(line, y, height) for line, y in curves]
+    frames = {
+        ",".join(map(str, places)): [_points(line, y, height) for line, y in zip(lines, curves, strict=True)]
+        for places, curves in heights.items()
+    }
     first = frames[",".join(str(len(values) // 2) for values in controls.values())]
     drawn = "".join(_polyline(line, points, height) for line, points in zip(lines, first, strict=True))
     return (

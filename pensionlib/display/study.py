@@ -8,6 +8,7 @@ import os
 import re
 from base64 import b64encode
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from html import escape
 from inspect import cleandoc
 from typing import Any
@@ -21,15 +22,16 @@ from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from pensionlib import sources
-from pensionlib.display import figures, tables
+from pensionlib.display import baselines, digests, figures, tables
 from pensionlib.display.records import Numbers, Rows
-from pensionlib.display.sliders import Controls, slider_html
+from pensionlib.display.sliders import Controls, positions, slider_html
 from pensionlib.errors import require
 from pensionlib.parameters import SAMPLING, declared
-from pensionlib.replication import scorecard
+from pensionlib.replication import claims, lock, scorecard
+from pensionlib.replication.effects import Cell, Effect, judge_effect
 from pensionlib.replication.estimates import Estimate
-from pensionlib.replication.published import Key, published
-from pensionlib.replication.verdicts import ReplicationError, judge
+from pensionlib.replication.published import Key, Printed, published
+from pensionlib.replication.verdicts import ReplicationError, judge, tolerance
 from pensionlib.sources import KEEP_GOING_VARIABLE, NO_PICTURES_VARIABLE
 
 
@@ -49,6 +51,8 @@ class Study:
         namespace.update(self.values)
         self.changed = declaration.changed(self.values)
         self.records: list[dict[str, Any]] = []
+        self._judged: dict[Cell, Estimate] = {}
+        self._recorded = {} if os.environ.get(NO_PICTURES_VARIABLE) else baselines.recorded_tables(notebook)
         style = f"<style>{sources.STYLESHEET.read_text(encoding='utf-8')}</style>"
         self._show({"text/html": style}, {"kind": "style"})
         if self.changed:
@@ -79,13 +83,29 @@ class Study:
         """Keep formatted numbers for the book's other pages, which cite them as ``{{ paper.name }}``."""
         self._show({"text/plain": ""}, {"kind": "quote", "numbers": numbers})
 
-    def claim(self, statement: str, holds: bool | np.bool_, evidence: str) -> None:
-        """Report whether a claim that the paper makes in words is borne out."""
-        outcome = "✓ Holds" if holds else "✗ Does not hold"
-        outcome += "" if self.as_published else " at these parameters"
-        evidence = " ".join(evidence.split())
-        record = {"kind": "claim", "statement": statement, "holds": bool(holds)}
-        self._show({"text/markdown": f"> **Claim.** {statement}\n>\n> **{outcome}.** {evidence}"}, record)
+    def claim(self, statement: str, holds: bool | np.bool_, evidence: str, stand_in: bool = False) -> None:
+        """Report whether a claim of the paper's is borne out. Start the statement with its section or figure.
+
+        With ``stand_in``, the test rests on data, a grid or a convention of ours, and so cannot contradict the paper.
+        """
+        outcome = claims.outcome(bool(holds), stand_in)
+        words = (
+            outcome.capitalize()
+            if self.as_published
+            else f"{'Holds' if holds else 'Does not hold'} at these parameters"
+        )
+        self._judgement("claim", statement, outcome, f"{claims.MARKS[outcome]} {words}", evidence)
+
+    def observe(self, statement: str, holds: bool | np.bool_, evidence: str) -> None:
+        """Report a finding of our own, which the paper does not claim."""
+        words = "So we find" if holds else "Not so at these parameters"
+        self._judgement("observation", statement, claims.HOLDS if holds else "does not hold", words, evidence)
+
+    def _judgement(self, kind: str, statement: str, outcome: str, words: str, evidence: str) -> None:
+        record = {"kind": kind, "statement": statement, "holds": outcome == claims.HOLDS, "outcome": outcome}
+        heading = "The paper's claim" if kind == "claim" else "Our observation"
+        text = f"> **{heading}.** {statement}\n>\n> **{words}.** {' '.join(evidence.split())}"
+        self._show({"text/markdown": text}, record)
 
     def figure(self, figure: Figure, name: str, caption: str, alt: str) -> None:
         """Show a figure. A name such as ``"3"`` is the paper's number; others are figures of our own."""
@@ -94,7 +114,7 @@ class Study:
         anchor, heading = _titled("Figure", name)
         png = b64encode(figures.as_png(figure)).decode()
         options = {"image/png": {"alt": alt, "width": round(96 * figure.get_figwidth())}}
-        self._show({"image/png": png}, {"kind": "figure", "name": anchor}, options)
+        self._show({"image/png": png}, {"kind": "figure", "name": anchor, "locked": digests.of_figure(figure)}, options)
         self.say((f"**{heading}** " if heading else "") + cleandoc(caption))
 
     def slider(
@@ -109,7 +129,11 @@ class Study:
         """Show a figure whose ``lines`` move with sliders. ``heights(*settings)`` gives their y values."""
         if os.environ.get(NO_PICTURES_VARIABLE):
             return
-        self._show({"text/html": slider_html(figure, lines, controls, heights, alt)})
+        curves = positions(controls, heights)
+        # Compressed, as a curve that soars near the edge of stability magnifies rounding error.
+        locked = digests.of_values("all positions", (np.arcsinh(y) for each in curves.values() for y in each))
+        record = {"kind": "slider", "name": f"slider of {', '.join(controls)}", "locked": locked}
+        self._show({"text/html": slider_html(figure, lines, controls, curves, alt)}, record)
         self.say(caption)
 
     def table(self, rows: Rows | pd.DataFrame, name: str, caption: str, decimals: int | None = None) -> None:
@@ -118,13 +142,17 @@ class Study:
         A value that is an `Estimate` is shown with its standard error.
         """
         numbers = Numbers.of(rows)
-        self._show({"text/html": numbers.html(name, caption, decimals)}, numbers.record(name))
+        self._show(
+            {"text/html": numbers.html(name, caption, decimals, self._recorded.get(name, {}))}, numbers.record(name)
+        )
 
     def estimates(self, rows: Rows, name: str, caption: str, decimals: int) -> None:
         """Like `table`, but in the CSV file the standard errors follow as columns of their own."""
         numbers = Numbers.of(rows)
         joined = Numbers.of(numbers.values.join(numbers.errors, rsuffix=" (standard error)"))
-        self._show({"text/html": numbers.html(name, caption, decimals)}, joined.record(name))
+        self._show(
+            {"text/html": numbers.html(name, caption, decimals, self._recorded.get(name, {}))}, joined.record(name)
+        )
 
     def download(self, frame: pd.DataFrame, name: str, caption: str) -> None:
         """Offer a table that is too long to show."""
@@ -140,7 +168,7 @@ class Study:
         With another model there are no verdicts.
         """
         cells, printed = _cells(rows), published(self.paper, table)
-        verdicts = {}
+        verdicts, sizes = {}, {}
         if self.as_published:
             strays = [key for key in cells if key not in printed]
             require(not strays, f"Table {table} of {self.paper} has no cell {strays[:1]}.")
@@ -152,20 +180,67 @@ class Study:
             anchor = "text-" + re.sub(r"\W+", "-", " ".join(next(iter(cells))).lower()).strip("-")
         judged = list(verdicts.values())
         record = Numbers.of(_rows(cells)).record(anchor)
+        baseline = baselines.if_moved(self._recorded.get(anchor, {}), {key: cell.value for key, cell in cells.items()})
+        references = {key: Printed(cells[key].correction or printed[key].text) for key in verdicts}
+        self._judged |= {(table, *key): cell for key, cell in cells.items()}
         html = tables.block(
             anchor,
             f"<b>{heading}</b> {escape(caption)}",
-            tables.comparison_html(cells, printed, verdicts),
+            tables.comparison_html(cells, printed, verdicts, baseline),
             tables.verdict_notes(judged) if judged else [],
             scorecard.as_csv(judged) if judged else record["csv"],
         )
         # As text, because a notebook's JSON cannot hold infinity.
         record |= {
             "verdicts": [list(map(str, v)) for v in judged],
-            "references": [cells[key].correction or printed[key].text for key in verdicts],
+            "references": [reference.text for reference in references.values()],
+            # A student simulates even where we need not, and so is allowed for our sample as well as the paper's.
+            "marking": [str(tolerance(x, replace(cells[k], exact=None), sizes[k[0]])) for k, x in references.items()],
+            "locked": [
+                (row, f"{column} (exact)", lock.written(cell.exact), False)
+                for (row, column), cell in cells.items()
+                if cell.exact is not None
+            ],
         }
         self._show({"text/html": html}, record)
-        failed = [str(verdict) for verdict in judged if verdict.status == "failed"]
+        self._require_none([str(verdict) for verdict in judged if verdict.status == "failed"])
+
+    def effects(
+        self, table: str, effects: Sequence[Effect], caption: str, paper_paths: int | Callable[[str], int]
+    ) -> None:
+        """Judge the differences between cells of a table that `compare` has shown, by their sign and their size."""
+        ours, name = {effect.cell[1:]: effect.ours for effect in effects}, f"effects-{table}"
+        if not self.as_published:
+            self.table(_rows(ours), name, caption)
+            return
+        verdicts, decimals = {}, {}
+        for cell, base, paired in effects:
+            size = paper_paths(cell[1]) if callable(paper_paths) else paper_paths
+            ends = self._reference(cell), self._reference(base)
+            verdicts[cell[1:]] = judge_effect(*ends, paired, size, approximated=bool(self._judged[cell].band))
+            decimals[cell[1:]] = ends[0].decimals
+        failed = [
+            f"{self.paper}, the effect in table {table}, row {row!r}, column {column!r}: "
+            f"printed {verdict.printed:+.4g}, computed {verdict.computed:+.4g}"
+            for (row, column), verdict in verdicts.items()
+            if verdict.status == "failed"
+        ]
+        record: dict[str, Any] = Numbers.of(_rows(ours)).record(name) | {
+            "effects": [verdict.status for verdict in verdicts.values()],
+            "failed": failed,
+            "locked": [(row, f"{column} (verdict)", x.status, True) for (row, column), x in verdicts.items()],
+        }
+        body, notes = tables.effects_html(verdicts, decimals)
+        notes[:0] = dict.fromkeys(escape(effect.ours.note) for effect in effects if effect.ours.note)
+        self._show({"text/html": tables.block(name, escape(caption), body, notes, record["csv"])}, record)
+        self._require_none(failed)
+
+    def _reference(self, cell: Cell) -> Printed:
+        """What is printed in a cell, or its correction."""
+        correction = self._judged[cell].correction if cell in self._judged else None
+        return Printed(correction) if correction else published(self.paper, cell[0])[cell[1:]]
+
+    def _require_none(self, failed: list[str]) -> None:
         if failed and not self.changed and not os.environ.get(KEEP_GOING_VARIABLE):
             raise ReplicationError("\n".join(failed))
 

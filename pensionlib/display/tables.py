@@ -4,20 +4,29 @@ import csv
 import io
 import re
 from base64 import b64encode
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
-from itertools import groupby
+from itertools import groupby, repeat
 from math import isinf
 
 import pandas as pd
 
 from pensionlib.formatting import inert, number, standard_error
+from pensionlib.replication.effects import EffectVerdict
 from pensionlib.replication.estimates import Estimate
 from pensionlib.replication.published import Key, Printed
 from pensionlib.replication.scorecard import in_words
 from pensionlib.replication.verdicts import Verdict
 
 MARKS = {"reproduced": "✓", "approximated": "≈", "erratum": "!", "input": "→", "failed": "✗"}
+_EFFECTS = {
+    "agrees": ("✓", "reproduced", "with the paper's sign and size"),
+    "same sign": ("≈", "approximated", "with its sign but not its size"),
+    "too small": ("·", "plain", "too small in print to have a sure sign, and ours as small"),
+    "not confirmed": ("?", "erratum", "not confirmed with our stand-ins"),
+    "failed": ("✗", "failed", "against the paper"),
+}
 
 _SYMBOLS = {"lambda1": "λ₁", "lambda2": "λ₂", "lambda": "λ", "alpha": "α", "omega": "ω", "eta1": "η₁"}
 _SYMBOLS |= {"eta2": "η₂", "mu": "μ", "sigma": "σ", "mu_x": "μₓ", "sigma_x": "σₓ", "var": "variance"}
@@ -66,23 +75,34 @@ def as_csv(frame: pd.DataFrame) -> str:
     return text.getvalue()
 
 
-def frame_html(frame: pd.DataFrame, decimals: int | None, errors: pd.DataFrame) -> str:
+def frame_html(frame: pd.DataFrame, decimals: int | None, errors: pd.DataFrame, baseline: Mapping[Key, float]) -> str:
     """A table of our own, with a standard error under each number that has one."""
 
-    def cell(value: object, error: float) -> str:
+    def cell(row: object, column: object, value: object, error: float) -> str:
         if isinstance(value, str):
             return f'<td class="pl-text">{escape(value)}</td>'
         shown = number(value, decimals) if isinstance(value, float) else escape(str(value))
         below = f'<br><span class="pl-quiet">±\xa0{standard_error(error, decimals)}</span>' if error > 0 else ""
-        return f"<td>{shown}{below}</td>"
+        book = baseline.get((str(row), str(column)))
+        return f"<td>{shown}{below}{'' if book is None else _in_the_book(number(book, decimals))}</td>"
 
     lines = zip(frame.itertuples(), errors.to_numpy(), strict=True)
-    rows = ((label(str(name)), "".join(map(cell, values, spread))) for (name, *values), spread in lines)
+    rows = (
+        (label(str(name)), "".join(map(cell, repeat(name), frame.columns, values, spread)))
+        for (name, *values), spread in lines
+    )
     return grid([str(column) for column in frame.columns], rows, str(frame.index.name or ""))
 
 
+def _in_the_book(shown: str) -> str:
+    return f'<span class="pl-baseline">book:\xa0{shown}</span>'
+
+
 def comparison_html(
-    cells: Mapping[Key, Estimate], printed: Mapping[Key, Printed], verdicts: Mapping[Key, Verdict]
+    cells: Mapping[Key, Estimate],
+    printed: Mapping[Key, Printed],
+    verdicts: Mapping[Key, Verdict],
+    baseline: Mapping[Key, float],
 ) -> str:
     """A paper's table. Each cell stacks the printed value (if there are verdicts), ours and the exact one."""
     columns = list(dict.fromkeys(column for _, column in cells))
@@ -97,12 +117,16 @@ def comparison_html(
             form = printed[key] if key in printed and not isinf(printed[key].number) else like.get(column)
             if key in cells and (correction := cells[key].correction):
                 form = Printed(correction)
-            html += _cell(cells[key], form, verdicts.get(key), with_exact) if key in cells else "<td></td>"
+            html += (
+                _cell(cells[key], form, verdicts.get(key), with_exact, baseline.get(key))
+                if key in cells
+                else "<td></td>"
+            )
         rows.append((label(row), html))
     return grid(columns, rows, gutter=True)
 
 
-def _cell(ours: Estimate, form: Printed | None, verdict: Verdict | None, with_exact: bool) -> str:
+def _cell(ours: Estimate, form: Printed | None, verdict: Verdict | None, with_exact: bool, book: float | None) -> str:
     def shown(value: float | None) -> str:
         if value is None or form is None:
             return "" if value is None else number(value)
@@ -117,13 +141,35 @@ def _cell(ours: Estimate, form: Printed | None, verdict: Verdict | None, with_ex
     error = standard_error(ours.error * (form.scale if form else 1))
     # The book's pages hide the error, as their verdicts allow for it. A report shows it.
     beside = f'<span class="pl-quiet pl-error">\xa0±\xa0{error}</span>' if ours.error > 0 else ""
-    lines.append(f"<b>{shown(ours.value)}</b>{beside}{mark}")
+    lines.append(f"<b>{shown(ours.value)}</b>{beside}{mark if ours.exact is None else blank}")
     if with_exact:
-        lines.append(f'<span class="pl-quiet">{shown(ours.exact)}</span>{blank}')
+        lines.append(f'<span class="pl-quiet">{shown(ours.exact)}</span>{blank if ours.exact is None else mark}')
+    lines[-1] += "" if book is None else _in_the_book(shown(book) + blank)
     if verdict is None:
         return f"<td>{'<br>'.join(lines)}</td>"
     title = escape(f"{verdict.status}; tolerance {number(verdict.tolerance)}. {verdict.note}")
     return f'<td class="pl-{verdict.status}" title="{title}">{"<br>".join(lines)}</td>'
+
+
+def effects_html(verdicts: Mapping[Key, EffectVerdict], decimals: Mapping[Key, int]) -> tuple[str, list[str]]:
+    """A table of effects, each with the printed one above ours; and the notes under it."""
+    columns, rows = list(dict.fromkeys(column for _, column in verdicts)), []
+    for row in dict.fromkeys(row for row, _ in verdicts):
+        html = '<td class="pl-quiet">paper<br>ours</td>'
+        for column in columns:
+            if not (verdict := verdicts.get((row, column))):
+                html += "<td></td>"
+                continue
+            printed, ours = (f"{x:+z.{decimals[row, column]}f}" for x in verdict[:2])
+            mark, style = _EFFECTS[verdict.status][:2]
+            html += (
+                f'<td class="pl-{style}" title="{verdict.status}; tolerance {number(verdict.tolerance)}">'
+                f'{printed}<span class="pl-mark"></span><br><b>{ours}</b><span class="pl-mark">{mark}</span></td>'
+            )
+        rows.append((label(row), html))
+    counts = Counter(verdict.status for verdict in verdicts.values())
+    tally = "; ".join(f"{mark} {counts[x]} {words}" for x, (mark, _, words) in _EFFECTS.items() if counts[x])
+    return grid(columns, rows, gutter=True), [f"{tally}."]
 
 
 def verdict_notes(verdicts: Sequence[Verdict]) -> list[str]:

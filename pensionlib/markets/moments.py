@@ -42,7 +42,7 @@ class HasMoments(Protocol):
 def advance(second: Array, step: Step, kernels: Kernels) -> Array:
     """One period of the recursion for E[x x'; chain state], of shape states x n x n."""
     sure, risky = step
-    plain, once, twice = np.tensordot(kernels.weights, second, axes=(1, 0))
+    plain, once, twice = (kernels.weights.swapaxes(1, 2) @ second.reshape(len(second), -1)).reshape(3, *second.shape)
     return (sure @ plain + risky @ once) @ sure.T + (sure @ once + risky @ twice) @ risky.T
 
 

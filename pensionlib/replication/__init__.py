@@ -3,14 +3,17 @@
 from importlib import import_module
 from typing import Any
 
+from pensionlib.replication.effects import Effect
 from pensionlib.replication.estimates import Band, Estimate, describe, difference, estimate, given, resampled, typical
 from pensionlib.replication.evidence import from_rounded, implied_by_neighbours
-from pensionlib.replication.inputs import uk_member, us_market
+from pensionlib.replication.inputs import final_salary_plan, uk_member, us_market, with_stand_in_bands
 from pensionlib.replication.layouts import (
+    pension_effects,
     pension_statistics,
     pension_table,
     risks_by_period,
     side_by_side,
+    wealth_differences,
     wealth_statistics,
 )
 from pensionlib.replication.published import published
@@ -21,14 +24,17 @@ _DISPLAYED = ["COLOURS", "Study", "curves", "distributions", "fan", "frontier_pa
 
 __all__ = [
     "Band",
+    "Effect",
     "Estimate",
     "ReplicationError",
     "describe",
     "difference",
     "estimate",
+    "final_salary_plan",
     "from_rounded",
     "given",
     "implied_by_neighbours",
+    "pension_effects",
     "pension_statistics",
     "pension_table",
     "published",
@@ -38,7 +44,9 @@ __all__ = [
     "typical",
     "uk_member",
     "us_market",
+    "wealth_differences",
     "wealth_statistics",
+    "with_stand_in_bands",
 ]
 __all__ += _DISPLAYED
 

@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 from pensionlib.arrays import Array
 from pensionlib.errors import unknown
 
+TRUNCATED = "Cut off, not rounded."
+
 
 @dataclass(frozen=True)
 class Band:
@@ -31,7 +33,7 @@ class Estimate:
     """A computed number, as a plain fraction even where the paper prints a percentage.
 
     ``error`` is its standard error from ``paths`` simulated paths, and ``exact`` its value without
-    sampling. ``allowance`` is a further, stated error of a solver or of rounded inputs.
+    sampling, by which it is then judged. ``allowance`` is a further, stated error of a solver or of rounded inputs.
     """
 
     value: float
@@ -43,6 +45,9 @@ class Estimate:
     correction: str | None = None
     is_input: bool = False
     note: str = ""
+    #: The number of samples, for a heavy-tailed statistic whose error is the spread between them.
+    repeats: int = 1
+    is_truncated: bool = False
 
     def noted(self, note: str) -> Self:
         """The same, with a remark for the scorecard."""
@@ -59,6 +64,10 @@ class Estimate:
     def misprinted(self, correction: str, evidence: str) -> Self:
         """The same, to be held to a corrected value, written as the paper would have printed it."""
         return replace(self, correction=correction, note=evidence).noted(self.note)
+
+    def truncated(self, evidence: str) -> Self:
+        """The same, for a number whose last digits the paper cut off instead of rounding."""
+        return replace(self, is_truncated=True).noted(f"{TRUNCATED} {evidence}")
 
     def __mul__(self, factor: float) -> Self:
         exact = None if self.exact is None else self.exact * factor
@@ -108,7 +117,8 @@ def typical(values: ArrayLike, paths: int, exact: float | None = None) -> Estima
     """
     repeats = np.asarray(values, dtype=float)
     low, median, high = np.quantile(repeats, [0.16, 0.5, 0.84])
-    return Estimate(float(median), float(high - low) / 2 / sqrt(len(repeats)), paths * len(repeats), exact=exact)
+    error = float(high - low) / 2 / sqrt(len(repeats))
+    return Estimate(float(median), error, paths * len(repeats), exact=exact, repeats=len(repeats))
 
 
 def influence(statistic: str, draws: ArrayLike) -> tuple[float, Array]:

@@ -1,13 +1,53 @@
 """The inputs that a paper states, where many notebooks start from the same ones."""
 
+from collections.abc import Mapping
 from math import exp
 
-from pensionlib.actuarial import LifeTable, life_table
+from pensionlib.actuarial import LifeTable, ModelPlan, Valuation, life_table
+from pensionlib.arrays import Array
 from pensionlib.markets import History, Kou, TwoAssets, us_history
+from pensionlib.replication.estimates import Band, Estimate
 from pensionlib.replication.published import published
 from pensionlib.saving import Member, career_incomes
 
 _BONDS = {"bill": "3-month T-bill", "ten_year": "10-year T-bond"}
+#: The life table and the assumed wage growth of each of Owadally and Haberman's valuations.
+_BASES = {"us": ("gam83", 0.045), "uk": ("elt14", 0.065), "canada": ("gam83", 0.045)}
+
+
+def final_salary_plan(
+    economy: str,
+    wages: Array,
+    real_rate: float = 0.045,
+    mortality: LifeTable | None = None,
+    entry_age: int = 20,
+    accrual: float = 60.0,
+    compounded: bool = False,
+) -> Valuation[Array]:
+    """Owadally and Haberman's plan in ``us``, ``uk`` or ``canada``, valued along these growth factors of wages.
+
+    A year of service earns final salary over ``accrual``. ``real_rate`` is added to assumed wage growth, unless
+    ``compounded``. The paper states neither, and the defaults are calibrated to its tables.
+    """
+    table, wage_growth = _BASES[economy]
+    plan = ModelPlan(mortality or life_table(table), entry_age, 65, (65 - entry_age) / accrual)
+    return plan.project(wages, real_rate / (1 if compounded else 1 + wage_growth), wage_growth)
+
+
+def with_stand_in_bands(cells: Mapping[str, Estimate], target: float, strict: bool = False) -> dict[str, Estimate]:
+    """Forsyth and Vetzal's historical cells, allowed 2% of the target, or 0.02 in a chance such as ``P(W<700)``.
+
+    Sampling error is allowed on top, but if ``strict`` only for the standard deviation and the surplus.
+    """
+    banded = {}
+    for column, cell in cells.items():
+        is_chance = column.startswith("P(")
+        sampled = not (strict and (is_chance or column == "mean"))
+        band = Band(
+            "Public series stand in for CRSP's.", absolute=0.02 * (1 if is_chance else target), with_sampling=sampled
+        )
+        banded[column] = cell.within(band)
+    return banded
 
 
 def us_market(equity: str = "value_weighted", bond: str = "bill") -> tuple[TwoAssets, History]:

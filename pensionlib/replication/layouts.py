@@ -2,17 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pensionlib.arrays import Array
-from pensionlib.replication.estimates import Band, Estimate, describe, estimate, typical
+from pensionlib.replication.effects import Effect
+from pensionlib.replication.estimates import Band, Estimate, difference, estimate, typical
 from pensionlib.saving.accumulation import Outcome
 
 if TYPE_CHECKING:
     import pandas as pd
 
+#: For each statistic that a table shows: its kind, and the sample that it is taken of.
+_Samples = dict[str, tuple[str, Any]]
+_PRINTED = {"p_target": "P(target)", "shortfall": "expected_shortfall"}
 _RISKS = {"sd_funding_level": "var_fund", "sd_contribution_rate": "var_contribution"}
 _UNSTATED = "The grid's edges and other conventions are not stated."
 _CENTRE, _TAIL = Band(_UNSTATED, absolute=0.04), Band(_UNSTATED, relative=0.1, with_sampling=True)
@@ -34,9 +38,8 @@ def risks_by_period(
         found = [frame.var_contribution.idxmin() for frame in frames]
         best = typical(found, paths)
         if exact:  # a sample's best period jumps between near ties, so the samples give only its error
-            best = replace(
-                estimate("mean", found), value=float(exact[rule].var_contribution.idxmin()), paths=best.paths
-            )
+            true = float(exact[rule].var_contribution.idxmin())
+            best = replace(estimate("mean", found), value=true, paths=best.paths, repeats=best.repeats)
         rows.setdefault("m*", {})[rule] = best
     return rows
 
@@ -47,25 +50,52 @@ def side_by_side(**plans: Mapping[str, Estimate | float]) -> dict[str, Estimate 
     return {f"{plan} {name}": plans[plan][name] for name in statistics for plan in plans if name in plans[plan]}
 
 
+def _wealth_samples(outcome: Outcome, floors: Mapping[str, float]) -> _Samples:
+    chances = {name: ("mean", outcome.wealth < floor) for name, floor in floors.items()}
+    return {name: (name, outcome.wealth) for name in ("mean", "sd")} | chances | {"surplus": ("mean", outcome.surplus)}
+
+
 def wealth_statistics(outcome: Outcome, floors: Mapping[str, float]) -> dict[str, Estimate]:
     """The mean and sd of final wealth, the chance of ending below each named floor, and the mean surplus cash."""
-    chances = {name: estimate("mean", outcome.wealth < floor) for name, floor in floors.items()}
-    return describe(outcome.wealth, "mean sd") | chances | {"surplus": estimate("mean", outcome.surplus)}
+    return {name: estimate(*of) for name, of in _wealth_samples(outcome, floors).items()}
+
+
+def wealth_differences(outcome: Outcome, base: Outcome, floors: Mapping[str, float]) -> dict[str, Estimate]:
+    """`wealth_statistics` of one outcome less those of another on the same random numbers."""
+    return _paired(_wealth_samples(outcome, floors), _wealth_samples(base, floors))
+
+
+def _paired(first: _Samples, second: _Samples) -> dict[str, Estimate]:
+    return {name: difference(statistic, sample, second[name][1]) for name, (statistic, sample) in first.items()}
+
+
+def _pension_samples(replacement: Array, target: float) -> _Samples:
+    return {name: (name, replacement) for name in ("mean", "sd", "p5", "p25", "median", "p75", "p95")} | {
+        "p_target": ("mean", replacement >= target),
+        "shortfall": ("mean", np.maximum(target - replacement, 0.0)),
+    }
 
 
 def pension_statistics(replacement: Array, target: float) -> dict[str, Estimate]:
     """The distribution of a replacement ratio. The shortfall is a mean over all paths, counting 0 where none."""
-    return describe(replacement, "mean sd p5 p25 median p75 p95") | {
-        "p_target": estimate("mean", replacement >= target),
-        "shortfall": estimate("mean", np.maximum(target - replacement, 0.0)),
-    }
+    return {name: estimate(*of) for name, of in _pension_samples(replacement, target).items()}
+
+
+def pension_effects(table: str, columns: Mapping[str, Array], base: str, target: float) -> list[Effect]:
+    """Each column of a `pension_table` less the column ``base``."""
+    samples = {column: _pension_samples(replacement, target) for column, replacement in columns.items()}
+    return [
+        Effect((table, _PRINTED.get(name, name), column), (table, _PRINTED.get(name, name), base), ours)
+        for column in columns
+        if column != base
+        for name, ours in _paired(samples[column], samples[base]).items()
+    ]
 
 
 def pension_table(columns: Mapping[str, Array], target: float) -> dict[str, dict[str, Estimate]]:
     """`pension_statistics` of several samples, a column for each, with the bands that they are judged by."""
     rows: dict[str, dict[str, Estimate]] = {}
-    names = {"p_target": "P(target)", "shortfall": "expected_shortfall"}
     for column, replacement in columns.items():
         for name, cell in pension_statistics(replacement, target).items():
-            rows.setdefault(names.get(name, name), {})[column] = cell.within(_BANDS.get(name, _CENTRE))
+            rows.setdefault(_PRINTED.get(name, name), {})[column] = cell.within(_BANDS.get(name, _CENTRE))
     return rows

@@ -4,10 +4,10 @@ import csv
 import io
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from math import isnan
+from math import isinf, isnan
 
 from pensionlib.errors import require
-from pensionlib.replication.published import published_tables
+from pensionlib.replication.published import Printed, published_tables
 from pensionlib.replication.verdicts import STATUSES, Verdict
 from pensionlib.sources import book_root
 
@@ -45,6 +45,28 @@ def in_words(verdicts: Iterable[Verdict]) -> str:
         f"{count:,} {'errata' if status == 'erratum' and count > 1 else status}"
         for status, count in totals(verdicts).items()
         if count
+    )
+
+
+def gaps(verdicts: Iterable[Verdict]) -> list[tuple[Verdict, float]]:
+    """Each cell that has a printed number to be near, with our distance from it as a share of it."""
+    found = []
+    for verdict in verdicts:
+        printed = Printed(verdict.printed).number
+        if verdict.status not in ("input", "pending", "erratum") and not isinf(printed):
+            gap = abs(verdict.computed - printed)
+            found.append((verdict, gap / abs(printed) if printed else 0.0 if gap < 1e-12 else float("inf")))
+    return found
+
+
+def gaps_in_words(verdicts: Iterable[Verdict]) -> str:
+    """How near we come, and how many tolerances are too wide to say much."""
+    measured = gaps(verdicts)
+    one, five, ten = (sum(gap <= share for _, gap in measured) for share in (0.01, 0.05, 0.1))
+    wide = sum(verdict.tolerance > abs(Printed(verdict.printed).number) / 4 for verdict, _ in measured)
+    return (
+        f"Of {len(measured):,} that can be compared, {one:,} are within 1% of ours, {five:,} within 5% and "
+        f"{ten:,} within 10%. For {wide:,} the tolerance is over a quarter of the number"
     )
 
 

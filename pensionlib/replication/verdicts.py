@@ -38,9 +38,10 @@ def judge(cell: tuple[str, str, str, str], printed: Printed, ours: Estimate, pap
     if ours.is_input:
         return Verdict(*cell, printed.text, status="input", note=ours.note)
     reference = Printed(ours.correction) if ours.correction else printed
-    computed = ours.value * reference.scale
+    computed = (ours.value if ours.exact is None else ours.exact) * reference.scale
     allowed = tolerance(reference, ours, paper_paths)
-    agrees = computed == reference.number or abs(computed - reference.number) <= allowed < float("inf")
+    centre = reference.number + ours.is_truncated * 0.5 * 10.0**-reference.decimals
+    agrees = computed == centre or abs(computed - centre) <= allowed < float("inf")
     status = "erratum" if ours.correction else "approximated" if ours.band else "reproduced"
     note = f"Corrected to {ours.correction}. {ours.note}" if ours.correction else ours.note
     return Verdict(*cell, printed.text, computed, allowed, status if agrees else "failed", note)
@@ -50,8 +51,10 @@ def tolerance(printed: Printed, ours: Estimate, paper_paths: int) -> float:
     """Half a unit of the last digit, five standard errors of the difference, and any stated allowance."""
     if isinf(printed.number):
         return 0.0
-    # The paper's error is ours, scaled to the size of its sample.
-    sampling = STANDARD_ERRORS * ours.error * sqrt(1 + (ours.paths / paper_paths if paper_paths else 0))
+    # The paper's error is ours, scaled to the size of its sample. An exact value adds none of its own.
+    sampling = (
+        STANDARD_ERRORS * ours.error * sqrt((ours.exact is None) + (ours.paths / paper_paths if paper_paths else 0))
+    )
     slack = sampling + ours.allowance
     if band := ours.band:
         slack = band.relative * abs(printed.value) + band.absolute + (slack if band.with_sampling else 0)

@@ -42,10 +42,18 @@ class Cache:
         publish(self.folder, {self._entry(notebook): content}, stale=older)
 
 
-def execute_all(names: Sequence[str], console: Console, cache: Cache | None = None) -> dict[str, NotebookNode]:
+def own_cache() -> Cache | None:
+    """Nothing is written into an installed package: only a checkout or a working copy keeps executed notebooks."""
+    root = book_root()
+    return Cache(root / "_build" / "executed") if Path.cwd().is_relative_to(root) and root.name != "_book" else None
+
+
+def execute_all(
+    names: Sequence[str], console: Console, cache: Cache | None, reuse: bool = True
+) -> dict[str, NotebookNode]:
     """Run each notebook once, on all cores, unless the cache has it."""
     notebooks = {name: find(name) for name in names}
-    done = {name: kept for name in names if cache and (kept := cache.get(notebooks[name]))}
+    done = {name: kept for name in names if cache and reuse and (kept := cache.get(notebooks[name]))}
     scripts = {name: Script.of(notebooks[name], {}) for name in names if name not in done}
     console.print(f"Running {len(scripts)} notebooks on {local_workers()} cores; {len(done)} are unchanged")
 

@@ -13,8 +13,7 @@ from nbformat import NotebookNode
 from rich.console import Console
 
 from pensionlib.errors import require
-from pensionlib.replication.verdicts import Verdict
-from pensionlib.rerun.batch import Cache, execute_all
+from pensionlib.rerun.batch import execute_all, own_cache
 from pensionlib.rerun.catalogue import notebook_names
 from pensionlib.rerun.folders import publish, require_writable
 from pensionlib.rerun.staging import staged
@@ -31,17 +30,14 @@ class BuildError(RuntimeError):
     """Jupyter Book stopped with a warning or an error."""
 
 
-def build(out: Path, console: Console) -> list[Verdict]:
-    """Write the book to ``out``, and return its scorecard. An earlier book stays whole if this one fails."""
+def build(out: Path, console: Console) -> Findings:
+    """Write the book to ``out``, and return what it found. An earlier book stays whole if this one fails."""
     require_writable(out)
     require(
         not (out / "index.html").exists() or (out / _MANIFEST).exists(),
         f"{out} holds a web site that is not this book. Choose another --out.",
     )
-    root = book_root()
-    # Nothing is written into an installed package: only a working copy keeps executed notebooks.
-    cache = Cache(root / "_build" / "executed") if Path.cwd().is_relative_to(root) and root.name != "_book" else None
-    executed = execute_all(notebook_names(), console, cache)
+    executed = execute_all(notebook_names(), console, own_cache())
     findings = Findings(executed)
     console.print("Rendering the pages")
     with tempfile.TemporaryDirectory() as folder:
@@ -54,7 +50,7 @@ def build(out: Path, console: Console) -> list[Verdict]:
     files[".nojekyll"] = b""  # or GitHub Pages hides the folders whose names start with an underscore
     earlier = (out / _MANIFEST).read_text(encoding="utf-8").splitlines() if (out / _MANIFEST).exists() else []
     publish(out, {**files, _MANIFEST: "\n".join(files).encode()}, stale=earlier)
-    return findings.scorecard
+    return findings
 
 
 def _stage(folder: Path, executed: dict[str, NotebookNode], findings: Findings) -> None:

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pensionlib.sources import PACKAGE
+from pensionlib.sources import PACKAGE, shipped_root
 
 _SYSTEM = ("/dev", "/etc", "/proc", "/sys", "/usr", "/var/cache")
 
@@ -47,6 +47,7 @@ class FileLog:
         installed = (sys.prefix, sys.base_prefix, site.getusersitepackages(), PACKAGE)
         self.software = [Path(path).resolve() for path in installed]
         self.book = root.resolve()
+        self.recorded = [self.book / "data", self.book / "lock", shipped_root() / "lock"]
         sys.addaudithook(self._hear)
 
     def note_named(self, code: str) -> None:
@@ -84,7 +85,7 @@ class FileLog:
             self._held.acquire()  # until the process ends
 
     def _is_readers(self, path: Path) -> bool:
-        if "__pycache__" in path.parts or path.is_relative_to(self.book / "data"):
+        if "__pycache__" in path.parts or any(path.is_relative_to(folder) for folder in self.recorded):
             return False
         if path.is_relative_to(self.book / "chapters") and path.name in ("parameters.yaml", "common.yaml"):
             return False

@@ -39,6 +39,15 @@ def verdicts(notebook: Executed) -> list[Verdict]:
     return [verdict for table in verdicts_by_table(notebook).values() for verdict in table]
 
 
+def failures(notebook: Executed) -> list[str]:
+    """A line for each cell, and each effect, that disagrees with the paper."""
+    return [str(verdict) for verdict in verdicts(notebook) if verdict.status == "failed"] + failed_effects(notebook)
+
+
+def failed_effects(notebook: Executed) -> list[str]:
+    return [line for record, _ in records(notebook, "table") for line in record.get("failed", [])]
+
+
 def data_read(notebook: Executed) -> dict[str, str]:
     """The checksum of each data file that the notebook read."""
     return {name: digest for record, _ in records(notebook) for name, digest in record["data"].items()}

@@ -73,7 +73,7 @@ def run(notebook: Notebook, given: Mapping[str, Any], out: Path, force: bool, ke
     files["run.json"] = record.model_dump_json(indent=2).encode() + b"\n"
     _require_free(out, force)  # another run may have finished there meanwhile
     publish(out, files, stale=_earlier_files(out))
-    return Run(record, summary, notes, [str(verdict) for verdict in verdicts if verdict.status == "failed"])
+    return Run(record, summary, notes, results.failures(executed))
 
 
 def _differences(notebook: Notebook, values: Mapping[str, Any]) -> str:

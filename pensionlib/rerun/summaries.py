@@ -9,7 +9,9 @@ from nbformat import NotebookNode
 from pensionlib.display.figures import as_png, panels
 from pensionlib.display.tables import grid, label
 from pensionlib.formatting import number
-from pensionlib.replication import scorecard
+from pensionlib.replication import claims, scorecard
+from pensionlib.replication.effects import OUTCOMES
+from pensionlib.replication.estimates import TRUNCATED
 from pensionlib.replication.published import Printed, papers
 from pensionlib.replication.verdicts import STATUSES, Verdict
 from pensionlib.rerun import results
@@ -31,6 +33,7 @@ class Findings:
         }
         judged = [verdict for notebook in executed.values() for verdict in results.verdicts(notebook)]
         self.scorecard = scorecard.complete(judged, papers())
+        self.failed_effects = [line for notebook in executed.values() for line in results.failed_effects(notebook)]
 
     def files(self) -> dict[str, bytes]:
         """Files to publish beside the pages."""
@@ -41,6 +44,9 @@ class Findings:
         book = {
             "cells": f"{len(self.scorecard):,}",
             "score": scorecard.in_words(self.scorecard),
+            "gaps": scorecard.gaps_in_words(self.scorecard),
+            "effects": self._effects(),
+            "truncations": self._errata([verdict for verdict in self.scorecard if TRUNCATED in verdict.note]),
             "totals": _counts({paper: self._of(paper) for paper in papers()} | {"all": self.scorecard}),
         }
         return {"book": book, **{chapter: self._chapter(chapter) for chapter in chapters}}
@@ -51,8 +57,11 @@ class Findings:
     def _chapter(self, paper: str) -> dict[str, str]:
         verdicts = self._of(paper)
         notebooks = {name: nb for name, nb in self.executed.items() if name.startswith(f"{paper}/")}
-        claims = [(name, c) for name, nb in notebooks.items() for c, _ in results.records(nb, "claim")]
-        doubted = [f"- [{c['statement']}](/chapters/{name}.ipynb)" for name, c in claims if not c["holds"]]
+        made, added = (
+            [(name, record) for name, nb in notebooks.items() for record, _ in results.records(nb, kind)]
+            for kind in ("claim", "observation")
+        )
+        doubted = [(name, claim) for name, claim in made if not claim["holds"]]
         quotes = [record for nb in notebooks.values() for record, _ in results.records(nb, "quote")]
         tables: dict[str, list[Verdict]] = {}
         for verdict in verdicts:
@@ -62,10 +71,22 @@ class Findings:
             "score": scorecard.in_words(verdicts),
             "tables": _counts({self._link(name, cells[0]): cells for name, cells in tables.items()}),
             "errata": self._errata([verdict for verdict in verdicts if verdict.status == "erratum"]),
-            "claims": f"{len(claims) - len(doubted)} of the {len(claims)}",
-            "doubted": "\n".join(doubted) or "None.",
+            "claims": f"{len(made) - len(doubted)} of the {len(made)}",
+            "doubted": _listed(doubted),
+            "all_claims": _listed(made),
+            "observations": _listed([(name, record) for name, record in added if record["holds"]]),
+            "gaps": scorecard.gaps_in_words(verdicts),
             **{name: text for record in quotes for name, text in record["numbers"].items()},
         }
+
+    def _effects(self) -> str:
+        rows = []
+        for name, notebook in self.executed.items():
+            for record in (record for record, _ in results.records(notebook, "table") if "effects" in record):
+                table = f"{name.partition('/')[0]}, Table {record['name'].removeprefix('effects-')}"
+                counts = "".join(f"<td>{record['effects'].count(outcome) or ''}</td>" for outcome in OUTCOMES)
+                rows.append((f'<a href="../chapters/{name}.html#{record["name"]}">{table}</a>', counts))
+        return f'<div class="pl-block">{grid([x.replace(" ", "_") for x in OUTCOMES], rows)}</div>'
 
     def _link(self, text: str, verdict: Verdict) -> str:
         address = self.links.get(verdict[:4])
@@ -106,6 +127,18 @@ class Findings:
         dots.set_xticks([0.01, 0.1, 1, 10, 100], ["≤0.01%", "0.1%", "1%", "10%", "≥100%"])
         figure.legend(loc="outside upper center", ncols=6)
         return as_png(figure)
+
+
+def _listed(records: Sequence[tuple[str, Mapping[str, Any]]]) -> str:
+    lines = []
+    for name, record in records:
+        outcome = (
+            f" {claims.MARKS[record['outcome']]} *{record['outcome'].capitalize()}.*"
+            if record["kind"] == "claim"
+            else ""
+        )
+        lines.append(f"- [{record['statement']}](/chapters/{name}.ipynb){outcome}")
+    return "\n".join(lines) or "None."
 
 
 def _place(verdict: Verdict) -> str:

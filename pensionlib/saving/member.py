@@ -85,9 +85,13 @@ class Member:
             np.exp(self.own_sd * own_scores - self.own_sd**2 / 2),
         )
 
-    def sample(self, market: TwoAssets, paths: int, rng: np.random.Generator) -> Futures:
+    def sample(self, market: TwoAssets, paths: int, rng: np.random.Generator, income_lags: bool = False) -> Futures:
+        """If ``income_lags``, income feels last year's shock to equities, and in the first year none."""
         shared, own = rng.standard_normal((2, self.years, paths))
-        drift = np.vstack([np.ones(paths), np.cumprod(np.multiply(*self.surprises(shared, own)), axis=0)])
+        from_market, from_own = self.surprises(shared, own)
+        if income_lags:
+            from_market = np.vstack([np.ones(paths), from_market[:-1]])
+        drift = np.vstack([np.ones(paths), np.cumprod(from_market * from_own, axis=0)])
         returns = Returns(market.equity.growth_at(shared), np.broadcast_to(market.bond_growth, shared.shape))
         return Futures(returns, self.incomes[:, None] * drift)
 

@@ -29,6 +29,13 @@ def test_another_model_gets_no_verdicts():
     assert run.records[-1]["verdicts"] == []
 
 
+def test_a_claim_has_one_of_three_outcomes():
+    run = study()
+    for holds, stand_in in ((True, True), (False, False), (False, True)):
+        run.claim("Table 1: so.", holds, "Why.", stand_in)
+    assert [x["outcome"] for x in run.records[-3:]] == ["holds", "contradicted", "not confirmed with our stand-ins"]
+
+
 def test_values_are_converted_in_place():
     namespace = find("owadally2013/plans").values({}) | {"volatility": "2%"}
     assert Study("owadally2013/plans", namespace).as_published

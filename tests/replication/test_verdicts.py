@@ -29,6 +29,10 @@ BAND = Band("No data.", relative=0.1)
         ("10.0", Estimate(11.2, error=1.0).within(BAND), "failed"),
         ("4.45", Estimate(1.891).misprinted("1.89", "Why."), "erratum"),
         ("4.45", Estimate(4.45).misprinted("1.89", "Why."), "failed"),
+        ("1.25", Estimate(1.25, 0.1, 100, exact=1.3), "failed"),
+        ("1.25", Estimate(9.0, 0.1, 100, exact=1.25), "reproduced"),
+        ("1056", Estimate(1056.9).truncated("Why."), "reproduced"),
+        ("1056", Estimate(1055.9).truncated("Why."), "failed"),
         ("6.15%", given("Proprietary."), "input"),
     ],
 )
@@ -39,6 +43,11 @@ def test_statuses(printed, ours, status):
 def test_tolerance_counts_both_samples_in_the_units_printed():
     verdict = judge(CELL, Printed("75.6%"), Estimate(0.75, error=0.001, paths=40_000), paper_paths=10_000)
     assert (verdict.computed, verdict.tolerance) == pytest.approx((75, 0.05 + 5 * sqrt(0.1**2 + 0.2**2)))
+
+
+def test_an_exact_value_is_allowed_only_the_papers_sampling_error():
+    verdict = judge(CELL, Printed("75.6%"), Estimate(0.75, 0.001, 40_000, exact=0.76), paper_paths=10_000)
+    assert (verdict.computed, verdict.tolerance) == pytest.approx((76, 0.05 + 5 * 0.2))
 
 
 def test_the_scorecard_has_every_printed_number():

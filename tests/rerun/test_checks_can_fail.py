@@ -1,18 +1,22 @@
 """With a wrong model, every check must go red and name the cell."""
 
+import re
+
 import pandas as pd
 import pytest
+
+from pensionlib.rerun import locking
 
 pytestmark = pytest.mark.slow
 
 CELL = "table 4, row 'u=none', column 'TC sd'"
 
 
-def break_model(book):
+def break_model(book, factor="0.7"):
     path = book / "pensionlib/saving/targeted.py"
     source = path.read_text(encoding="utf-8")
     assert "self.lambda1 * deficit" in source
-    path.write_text(source.replace("self.lambda1 * deficit", "0.7 * self.lambda1 * deficit"), encoding="utf-8")
+    path.write_text(source.replace("self.lambda1 * deficit", f"{factor} * self.lambda1 * deficit"), encoding="utf-8")
 
 
 def test_nbval(shell, small_book):
@@ -24,13 +28,36 @@ def test_nbval(shell, small_book):
 
 
 def test_check(shell, small_book):
-    assert shell("pensionlib", "check", cwd=small_book).returncode == 0
+    assert shell("pensionlib", "check", "--update", cwd=small_book).returncode == 0
     break_model(small_book)
     result = shell("pensionlib", "check", "owadally2013", "--out", "card.csv", cwd=small_book)
     assert (result.returncode, CELL in result.stderr) == (1, True)
     card = pd.read_csv(small_book / "card.csv")
     assert set(card[card.column.str.startswith("FC")].status) == {"reproduced", "erratum"}
     assert set(card[(card.table == 6) & (card.column == "TC sd")].status) == {"failed"}
+
+
+def test_the_lock_sees_what_no_verdict_can(shell, small_book):
+    shell("pensionlib", "check", "--update", cwd=small_book)
+    assert shell("pensionlib", "check", cwd=small_book).returncode == 0
+    break_model(small_book, "0.999")
+    drifted = shell("pensionlib", "check", cwd=small_book)
+    assert (drifted.returncode, "FAILED" in drifted.stderr) == (1, False)
+    line = re.search(
+        r"MOVED owadally2013/stress, table 'table-4', row 'u=2', column 'TC sd': was 3\..*, is 3\..*", drifted.stderr
+    )
+    assert line[0] in shell("pensionlib", "check", "--update", cwd=small_book).stdout
+
+
+def test_the_lock_holds_a_working_copy_only_until_it_is_edited(cli, root, tmp_path, monkeypatch):
+    cli("init", tmp_path / "copy")
+    monkeypatch.chdir(tmp_path / "copy")
+    wrong = {"cairns1994/explore": {"cells": []}}
+    assert locking.check(wrong).moved
+    with (tmp_path / "copy/data/mortality/elt12.csv").open("a") as file:
+        file.write("\n")
+    assert locking.check(wrong).moved == []
+    assert "A working copy needs no lock" in cli("check", "--update").stderr
 
 
 def test_the_build_reuses_a_notebook_only_while_code_and_data_stand(shell, small_book):

@@ -95,7 +95,7 @@ def test_a_fault_is_told_from_bad_input_and_names_its_cell(own_notebook, runner,
     expected = new_code_cell("1 / 0", metadata={"tags": ["raises-exception"]})
     script = Script.of(find(str(own_notebook("x = 1", expected, code))), {"x": 2})
     with pytest.raises(kind, match=message), nullcontext(runner) if where == "shell" else Kernel() as executor:
-        executor.execute(script, lambda *_: False)
+        executor.execute(script, None if where == "shell" else list)
 
 
 @pytest.mark.slow

@@ -6,6 +6,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
 from pensionlib.markets import Lognormal
+from pensionlib.replication import lock
 from pensionlib.saving import TargetedPlan
 
 EXPLORE = "owadally2013/explore"
@@ -54,6 +55,8 @@ def test_the_terminal_and_the_report_open_with_the_answer_and_its_errors(finishe
     report = (finished / "report.html").read_text(encoding="utf-8")
     assert report.index(f"{summary.loc['targeted', 'sd']:.3f}") < report.index("<details>")
     assert 'href="plans.ipynb"' not in report
+    recorded = lock.read(lock.lock_folder() / f"{EXPLORE}.csv")[lock.Place("table", "summary", "targeted", "sd")]
+    assert report.index(f"book:\xa0{float(recorded.value):.3f}") < report.index("<details>")
 
 
 @pytest.mark.slow

@@ -1,0 +1,126 @@
+"""The lock: a record of our own results, which shows whether they have moved.
+
+A verdict asks whether we are near a paper, and must allow for its sample and its data. The lock asks whether a seeded
+run still gives what it gave, and allows only for floating point.
+"""
+
+import csv
+import io
+from collections.abc import Mapping
+from math import hypot, isclose, isnan
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from pensionlib.replication.verdicts import STANDARD_ERRORS
+from pensionlib.sources import book_root, shipped_root
+
+RELATIVE, ABSOLUTE = 1e-6, 1e-10
+STREAM_FILE = "random-numbers.csv"
+_HEADER = ("kind", "name", "row", "column", "value", "sampling")
+
+
+class Place(NamedTuple):
+    """Where a number is shown: in a ``table``, ``figure``, ``claim`` or piece of ``text`` of some name."""
+
+    kind: str
+    name: str
+    row: str = ""
+    column: str = ""
+
+    def __str__(self) -> str:
+        within = [f"{word} {part!r}" for word, part in (("row", self.row), ("column", self.column)) if part]
+        return ", ".join([f"{self.kind} {self.name!r}", *within])
+
+
+class Entry(NamedTuple):
+    """``sampling`` is a standard error; or ``?`` if random numbers may play a part, and empty if they play none."""
+
+    value: str
+    sampling: str = ""
+
+
+Lock = dict[Place, Entry]
+
+
+class Drift(NamedTuple):
+    """A line for each entry that moved, and the number that could not be compared."""
+
+    moved: list[str]
+    uncompared: int
+
+
+def lock_folder() -> Path:
+    """A checkout's own lock. A working copy has none, and is set beside the one that came with the package."""
+    own = book_root() / "lock"
+    return own if own.is_dir() else shipped_root() / "lock"
+
+
+def read(path: Path) -> Lock:
+    if not path.is_file():
+        return {}
+    lines = list(csv.reader(io.StringIO(path.read_text(encoding="utf-8"))))[1:]
+    return {Place(*line[:4]): Entry(*line[4:]) for line in lines if len(line) == len(_HEADER)}
+
+
+def as_csv(lock: Mapping[Place, Entry]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([_HEADER, *((*place, *entry) for place, entry in lock.items())])
+    return text.getvalue().encode()
+
+
+def written(value: float) -> str:
+    """Nine digits are more than the comparison needs, and noise round zero is kept out of the record."""
+    return "0" if abs(value) < ABSOLUTE / 100 else f"{value:.9g}"
+
+
+def same(old: str, new: str, allowance: float = 0.0) -> bool:
+    try:
+        a, b = float(old), float(new)
+    except ValueError:
+        return old == new
+    return (isnan(a) and isnan(b)) or isclose(a, b, rel_tol=RELATIVE, abs_tol=ABSOLUTE + allowance)
+
+
+def compare(recorded: Lock, found: Lock, same_stream: bool = True) -> Drift:
+    """With other random numbers, a simulated value is held to its standard errors, and passed over if it has none."""
+    moved, uncompared = [], 0
+    for place in recorded | found:
+        old, new = recorded.get(place), found.get(place)
+        samplings = [entry.sampling for entry in (old, new) if entry]
+        if not same_stream and any(samplings) and (len(samplings) < 2 or not all(x.strip("?") for x in samplings)):
+            uncompared += 1
+        elif not (old and new):
+            moved.append(f"{place}: was {old.value if old else 'not there'}, is {new.value if new else 'not there'}")
+        else:
+            errors = [] if same_stream else [float(x) for x in samplings if x]
+            if not same(old.value, new.value, STANDARD_ERRORS * hypot(*errors)):
+                moved.append(f"{place}: was {old.value}, is {new.value}")
+    return Drift(moved, uncompared)
+
+
+def renewed(recorded: Lock, found: Lock) -> Lock:
+    """What to record now. An entry that has not moved keeps its digits, so that a diff shows only what has."""
+    return {
+        place: old if old and same(old.value, new.value) and same(old.sampling, new.sampling) else new
+        for place, new in found.items()
+        for old in [recorded.get(place)]
+    }
+
+
+def stream() -> Lock:
+    """A sum of draws by each method that the book uses. NumPy does not promise to keep them between versions."""
+    methods = {
+        "standard_normal": lambda rng: rng.standard_normal(999),
+        "standard_exponential": lambda rng: rng.standard_exponential(999),
+        "random": lambda rng: rng.random(999) + rng.random(999, dtype=np.float32),
+        "uniform": lambda rng: rng.uniform(-1, 1, 999),
+        "integers": lambda rng: rng.integers(59, size=999) + rng.integers(10**7, size=999),
+        "poisson": lambda rng: rng.poisson(0.3, 999) + rng.poisson(1e6, 999),
+        "gamma": lambda rng: rng.gamma(np.arange(999) % 4),
+    }
+    return {
+        Place("stream", name): Entry(written(float(np.arange(999) @ draw(np.random.default_rng([1994, 1])))))
+        for name, draw in methods.items()
+    }
