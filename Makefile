@@ -46,6 +46,7 @@ benchmarks: setup
 	$(BIN)/python -m pip install --quiet -c requirements.txt -e ".[benchmarks]"
 	$(BIN)/python benchmarks/solvers.py
 	$(BIN)/python benchmarks/commands.py
+	$(BIN)/python benchmarks/imports.py
 
 clean:
 	rm -rf _build

@@ -6,17 +6,17 @@ Each command imports what it needs when it runs, as imports are most of a rerun'
 import atexit
 import gc
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 from rich.table import Table
 
-from pensionlib.errors import InputError, require, unknown
+from pensionlib.errors import require, unknown
+from pensionlib.importing import import_
 from pensionlib.rerun.folders import publish, require_writable
-from pensionlib.terminal import console, errors, print_summary
+from pensionlib.terminal import console, errors, exit_on_error, print_summary
 
 if TYPE_CHECKING:
     from pensionlib.replication.verdicts import Verdict
@@ -32,15 +32,6 @@ _out = click.option("--out", type=_PATH, required=True, metavar="DIR", help="The
 _force = click.option("--force", is_flag=True, help="Replace earlier results in that folder.")
 
 
-@contextmanager
-def _exit_on_error() -> Iterator[None]:
-    try:
-        yield
-    except (InputError, OSError, RuntimeError) as error:
-        errors.print(f"Error: {error}")
-        sys.exit(2 if isinstance(error, InputError) else 1)
-
-
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
 @click.version_option(package_name="pensionlib")
 def app() -> None:
@@ -50,9 +41,12 @@ def app() -> None:
     atexit.register(gc.freeze)
 
 
+app.add_command(import_)
+
+
 @app.command("list")
 @_notebook
-@_exit_on_error()
+@exit_on_error()
 def list_(name: str) -> None:
     """The notebooks; or one notebook's parameters."""
     from pensionlib.rerun.catalogue import find, notebook_names
@@ -77,7 +71,7 @@ def list_(name: str) -> None:
 @_file
 @_out
 @_force
-@_exit_on_error()
+@exit_on_error()
 def run(name: str, pairs: Pairs, file: Path | None, out: Path, force: bool) -> None:
     """Rerun one notebook through papermill, and write its report, tables and figures."""
     from pensionlib.rerun.kernel import Kernel
@@ -121,7 +115,7 @@ def run(name: str, pairs: Pairs, file: Path | None, out: Path, force: bool) -> N
 @_out
 @_force
 @click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler to use, in place of this machine's cores.")
-@_exit_on_error()
+@exit_on_error()
 def sweep(
     name: str, axes: Pairs, pairs: Pairs, file: Path | None, out: Path, force: bool, scheduler: str | None
 ) -> None:
@@ -152,7 +146,7 @@ def sweep(
 @app.command()
 @click.argument("folder", metavar="DIR", type=_PATH)
 @click.option("--no-solutions", is_flag=True, help="Leave out the solutions to the exercises.")
-@_exit_on_error()
+@exit_on_error()
 def init(folder: Path, no_solutions: bool) -> None:
     """Write an editable copy of the book's sources, for coursework."""
     from pensionlib.rerun.working_copy import write_copy
@@ -165,7 +159,7 @@ def init(folder: Path, no_solutions: bool) -> None:
 @click.argument("chapters", metavar="[CHAPTER]...", nargs=-1)
 @click.option("--out", type=_PATH, default="_build/scorecard.csv", metavar="FILE.csv", help="The file to write.")
 @click.option("--update", is_flag=True, help="Record our results again in the lock, and list what moved.")
-@_exit_on_error()
+@exit_on_error()
 def check(chapters: Sequence[str], out: Path, update: bool) -> None:
     """Regenerate the tables and write the scorecard. Exits with 1 if a cell fails, or a result has left the lock."""
     from pensionlib.replication.published import papers
@@ -206,7 +200,7 @@ def check(chapters: Sequence[str], out: Path, update: bool) -> None:
 
 @app.command()
 @click.option("--out", type=_PATH, default="_build/html", metavar="DIR", help="The folder to write.")
-@_exit_on_error()
+@exit_on_error()
 def build(out: Path) -> None:
     """Run every notebook and write the book. Exits with 1 on a warning or a failed cell."""
     from pensionlib.rerun.book import build as build_book

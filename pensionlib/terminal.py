@@ -3,12 +3,14 @@
 import csv
 import io
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from rich.console import Console
 from rich.table import Table
 
+from pensionlib.errors import InputError
 from pensionlib.formatting import number, standard_error
 
 # Without markup, a reader's file name or value is printed just as it is.
@@ -17,6 +19,15 @@ console = Console(**_PLAIN, width=None if sys.stdout.isatty() else 200)
 errors = Console(**_PLAIN, stderr=True)
 
 _MOST_ROWS = 30
+
+
+@contextmanager
+def exit_on_error() -> Iterator[None]:
+    try:
+        yield
+    except (InputError, OSError, RuntimeError) as error:
+        errors.print(f"Error: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 1)
 
 
 def print_summary(record: Mapping[str, Any]) -> None:

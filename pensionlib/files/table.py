@@ -1,143 +1,132 @@
-"""Finding a table's header among titles and footnotes, and reading its columns of numbers."""
+"""A table that was found in a file: its columns by name, and their numbers."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from pathlib import Path
 from typing import Self
 
 import numpy as np
 
 from pensionlib.arrays import Array
-from pensionlib.errors import InputError, require
-from pensionlib.files.rows import Row, readings
-
-_UNIT_WORDS = {"return", "returns", "total", "rate", "real", "nominal", "in", "percent", "pct", "fraction"}
-_UNIT_WORDS |= {"monthly", "yearly", "annual"}
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?")
-_SUMMARY = re.compile(r"\W*(grand |sub)?(total|sum|mean|average|avg|median|st\.? ?d|sd|min|max|count)", re.I)
-
-
-def _plain(heading: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", heading.casefold()))
-
-
-def _bare(heading: str) -> str:
-    """A heading without its units: "Equity return (%)" is "equity"."""
-    words = _plain(re.sub(r"[(\[].*?[)\]]", " ", heading)).split()
-    return " ".join(word for word in words if word not in _UNIT_WORDS)
-
-
-def _places(header: Row, names: Sequence[str]) -> list[int]:
-    wanted = {_plain(name) for name in names}
-    exact = [place for place, heading in enumerate(header.cells) if _plain(heading) in wanted]
-    return exact or [place for place, heading in enumerate(header.cells) if _bare(heading) in wanted]
+from pensionlib.errors import InputError
+from pensionlib.files.cells import UNCOMPUTED, UNPLACED, Row, bare, is_missing, letter, number_text, plain
 
 
 @dataclass(frozen=True)
 class Table:
-    """A header, the rows under it, and the text of any rows of units between the two."""
+    """``columns`` holds each column's headings, from the top down. Every one of the ``rows`` has a key."""
 
-    name: str
+    file: str
+    sheet: str
+    number: int
     header: Row
+    columns: list[tuple[str, ...]]
+    key: int
     rows: list[Row]
-    unit_rows: tuple[Row, ...] = ()
+    #: Rows that have numbers and no key, each with what its key should have been.
+    strays: list[tuple[Row, str]]
+    titles: tuple[str, ...]
+    day_shift: int
+
+    @property
+    def name(self) -> str:
+        return f"{self.file}, sheet {self.sheet!r}" if self.sheet else self.file
 
     def error(self, row: Row, cause: str) -> InputError:
         return InputError(f"{self.name}, line {row.line}: {cause}")
 
-    def column(self, names: Sequence[str]) -> int | None:
-        """The place of the one column with any of these names."""
-        places = _places(self.header, names)
-        if len(places) > 1:
-            headings = " and ".join(repr(self.header.cells[place]) for place in places)
-            raise self.error(self.header, f"the columns {headings} could each be {names[0]!r}. Keep one.")
-        return places[0] if places else None
+    def label(self, column: int) -> str:
+        """All of a column's headings, or else its letter."""
+        return " ".join(self.columns[column]) or letter(column)
 
     def heading(self, column: int) -> str:
-        """A column's name with its units, in lower case."""
-        return " ".join(row.cell(column) for row in (self.header, *self.unit_rows)).casefold()
+        return " ".join(self.columns[column]).casefold()
 
-    def data(self, key: int, is_key: Callable[[str], bool], kind: str, values: Sequence[int]) -> Self:
-        """The table without its notes and totals. Any other row with numbers must have a date or an age."""
-        keyed = [row for row in self.rows if is_key(row.cell(key))]
+    def option(self, column: int) -> str:
+        """The shortest way to name this column and no other."""
+        names = [*self.columns[column][::-1], self.label(column), letter(column)]
+        return next((x for x in names if len(x) < 45 and self.called(x) == [column]), letter(column))
+
+    def listing(self, columns: Iterable[int]) -> str:
+        return "".join(f"\n  {letter(column):>2}  {self.label(column):.90}" for column in list(columns)[:60])
+
+    def named(self, names: Sequence[str]) -> list[int]:
+        """The columns with any of these names: as written, or else apart from case, or else apart from units."""
+        for spelling in (str, plain, bare):
+            wanted = {name if spelling is str else plain(name) for name in names} - {""}
+            if spelling is str and len(names) > 1:
+                continue
+            spelt = ({spelling(x) for x in (*parts, " ".join(parts))} for parts in self.columns)
+            if found := [column for column, spellings in enumerate(spelt) if spellings & wanted]:
+                return found
+        return []
+
+    def called(self, name: str) -> list[int]:
+        """The columns with this heading or, failing that, the one with this letter."""
+        return self.named([name]) or [c for c in range(len(self.columns)) if letter(c) == name.strip().upper()]
+
+    def matching(self, pattern: str) -> list[int]:
+        """The columns of numbers whose headings, in plain words, hold this pattern."""
+        return [column for column in self.numeric() if re.search(pattern, plain(self.heading(column)))]
+
+    def numeric(self) -> list[int]:
+        sample = self.rows[:: len(self.rows) // 200 + 1] + self.rows[-3:]
+        return [
+            column
+            for column in range(len(self.columns))
+            if column != self.key and any(number_text(x := row.cell(column)) or x == UNCOMPUTED for row in sample)
+        ]
+
+    def require_whole(self, columns: Sequence[int]) -> None:
+        """Refuse a row that has numbers in these columns and no key, or more numbers than there are headings."""
+        for row, kind in self.strays:
+            if row.cell(self.key) == UNCOMPUTED:
+                raise self.error(row, f"in place of {kind} there is {UNCOMPUTED}.")
+            if any(number_text(row.cell(column)) for column in columns):
+                raise self.error(row, f"{row.cell(self.key)!r:.40} is not {kind}.")
         for row in self.rows:
-            has_numbers = any(_number_text(row.cell(column)) for column in values)
-            is_note = row.cells[0].startswith("#") or any(map(_SUMMARY.match, row.cells))
-            if has_numbers and not is_note and not is_key(row.cell(key)):
-                raise self.error(row, f"{row.cell(key)!r:.40} is not {kind}.")
-        require(keyed, f"{self.name} has no data under its header on line {self.header.line}.")
-        width = len(self.header.cells)
-        for row in keyed:
-            if any(map(_number_text, row.cells[width:])):
+            if any(map(number_text, row.cells[len(self.columns) :])):
                 raise self.error(row, "there are more values than headings. Is the comma also the decimal mark?")
-        units = tuple(row for row in self.rows if row.line < keyed[0].line)
-        return replace(self, rows=keyed, unit_rows=units)
 
     def numbers(self, column: int, grouped: bool = False) -> Array:
-        """A column's numbers, without any percent signs. If ``grouped``, "98,765" is a count and not a decimal."""
+        """A column's numbers, without percent signs, and NaN where one is missing.
+
+        If ``grouped``, "98,765" is a count and not a decimal.
+        """
         cells = [row.cell(column) for row in self.rows]
         if grouped and all(re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?", cell) for cell in cells if "," in cell):
             cells = [cell.replace(",", "") for cell in cells]
-        texts = [_number_text(cell) for cell in cells]
+        texts = [number_text(cell) for cell in cells]
         for row, cell, text in zip(self.rows, cells, texts, strict=True):
-            if text is None:
-                found = f"{cell!r:.40}, which is not a number" if cell else "no value"
-                raise self.error(row, f"the column {self.header.cells[column]!r} has {found}.")
-        return np.array(texts, dtype=float)
+            if text is None and not is_missing(cell):
+                found = cell if cell in (UNCOMPUTED, UNPLACED) else f"{cell!r:.40}, which is not a number"
+                raise self.error(row, f"the column {self.label(column)!r} has {found}.")
+        return np.array([text or "nan" for text in texts], dtype=float)
 
-    def is_percent(self, column: int) -> bool:
-        """Whether the heading or the values mark the column as percentages."""
-        if re.search(r"%|per ?cent|pct", self.heading(column)):
-            return True
-        signed = ["%" in row.cell(column) for row in self.rows]
-        for row, has_sign in zip(self.rows, signed, strict=True):
-            if any(signed) and not has_sign and float(_number_text(row.cell(column)) or 0):
-                cause = f"{row.cell(column)!r} has no % sign, but others in its column do. Percent or fraction?"
-                raise self.error(row, cause)
-        return any(signed)
+    def signed(self, column: int) -> np.ndarray:
+        """Which of a column's cells have a percent sign."""
+        return np.array(["%" in row.cell(column) for row in self.rows], dtype=bool)
 
-    def in_order(self, keys: Sequence[int], step: int, show: Callable[[int], str]) -> Self:
+    def headed_percent(self, column: int) -> bool:
+        return bool(re.search(r"(?<!\d)%|per ?cent|pct", self.heading(column)))
+
+    def refuse(self, column: int, faulty: np.ndarray, cause: str) -> None:
+        """Name the first faulty cell of a column, if there is one."""
+        if faulty.any():
+            row = self.rows[int(faulty.argmax())]
+            raise self.error(row, f"{row.cell(column)} in the column {self.label(column)!r} {cause}")
+
+    def only(self, rows: Iterable[Row]) -> Self:
+        return replace(self, rows=list(rows))
+
+    def in_order(self, keys: Sequence[int], step: int, show: Callable[[int], str], cure: str = "") -> Self:
         """The table sorted by these keys, which must rise in equal steps with no gap and no repeat."""
         ordered = sorted(zip(keys, self.rows, strict=True))
         for (before, earlier), (key, row) in pairwise(ordered):
             if key == before:
                 raise self.error(row, f"{show(key)} is repeated: it is also on line {earlier.line}.")
             if key != before + step:
-                raise self.error(
-                    row, f"there is a gap between {show(before)} and {show(key)}: {show(before + step)} is missing."
-                )
-        return replace(self, rows=[row for _, row in ordered])
-
-
-def find_table(path: Path, required: Mapping[str, Sequence[str]], advice: str) -> Table:
-    """The table whose header has a column for each entry of ``required``: {what it is: its possible names}."""
-    found, nearest, most = [], None, (-1, 0)
-    for rows in readings(path):
-        for index, row in enumerate(rows[:100]):
-            present = [bool(_places(row, names)) for names in required.values()]
-            if all(present):
-                found.append(Table(path.name, row, rows[index + 1 :]))
-                break
-            if (score := (sum(present), sum(map(bool, row.cells)))) > most:
-                nearest, most = row, score
-    require(len(found) < 2, f"{path.name} has more than one sheet with these columns. Keep one.")
-    if found:
-        return found[0]
-    if nearest is None:
-        raise InputError(f"{path.name} is empty.")
-    missing = " or ".join(what for what, names in required.items() if not _places(nearest, names))
-    raise InputError(
-        f"{path.name}, line {nearest.line}: there is no column for {missing} among {nearest.cells!r:.200}. {advice}"
-    )
-
-
-def _number_text(cell: str) -> str | None:
-    """The number as Python writes it, from spellings such as "5,2 %", "−3", "(3.5)" and "3.5-"."""
-    text = re.sub(r"[\s%'’]", "", re.sub("[−–]", "-", cell))
-    text = re.sub(r"^\((.+)\)$|^(.+)-$", r"-\1\2", text)
-    if "," in text and "." in text:  # the last mark is the decimal one
-        text = text.replace("," if text.rfind(".") > text.rfind(",") else ".", "")
-    text = text.replace(",", ".")
-    return text if len(text) < 40 and _NUMBER.fullmatch(text) else None
+                gap = f"there is a gap between {show(before)} and {show(key)}: {show(before + step)} is missing."
+                raise self.error(row, f"{gap} {cure}".strip())
+        return self.only(row for _, row in ordered)

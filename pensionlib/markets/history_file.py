@@ -1,23 +1,24 @@
-"""Reading a reader's own history of returns. What is ambiguous is refused, never guessed."""
+"""Reading a history of returns as its publisher issues it. What is ambiguous is refused, never guessed."""
 
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 import numpy as np
 
 from pensionlib.arrays import Array
-from pensionlib.errors import require, unknown
-from pensionlib.files.dates import dated
-from pensionlib.files.table import Table, find_table
+from pensionlib.errors import InputError, require, unknown
+from pensionlib.files import choices
+from pensionlib.files.dates import DATES, month_name, months_of
+from pensionlib.files.opening import open_tables
+from pensionlib.files.table import Table
+from pensionlib.markets import deflation, history_columns
 from pensionlib.markets.history import History
+from pensionlib.markets.history_units import UNITS, as_fractions, require_plausible
 
 SHORTEST_YEARS = 10
-_UNITS = ("auto", "percent", "fraction")
+_SERIES = ("equity", "bond", "inflation")
 _MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, 999, 9999)
-_NAMES = {
-    "equity": ["equity", "equities", "stock", "stocks", "shares"],
-    "bond": ["bond", "bonds", "gilt", "gilts"],
-    "inflation": ["inflation", "cpi", "rpi", "cpi inflation", "price inflation", "infl"],
-}
+_CUT = "Fill it, or leave it out with --from and --to."
 
 
 def read_history(
@@ -26,85 +27,167 @@ def read_history(
     equity_column: str | None = None,
     bond_column: str | None = None,
     inflation_column: str | None = None,
+    *,
+    sheet: str | None = None,
+    table: int | None = None,
+    where: choices.Where | None = None,
+    equity: str | None = None,
+    bond: str | None = None,
+    inflation: str | None = None,
+    levels: Collection[str] = (),
+    from_year: int | None = None,
+    to_year: int | None = None,
 ) -> History:
-    """Monthly or yearly returns from a CSV, TSV or xlsx file. With an inflation column they are deflated.
+    """Monthly or yearly real returns from a text file or a workbook. Print the result to see what was understood.
 
-    ``units`` is ``percent``, ``fraction``, or ``auto``: percent where the file says so, and fractions otherwise.
+    The keywords are the options of ``pensionlib import returns``. ``equity``, ``bond`` and ``inflation`` are short
+    for the three ``_column`` arguments, and each is a heading or a column's letter. ``inflation`` may also be
+    ``none`` or ``us``. ``levels`` names the series that are indices, and ``where`` is such as ``{"country": "UK"}``.
     """
-    if units not in _UNITS:
-        raise unknown("units", units, _UNITS)
-    chosen = {"equity": equity_column, "bond": bond_column, "inflation": inflation_column}
-    names = {series: [name] if name else _NAMES[series] for series, name in chosen.items()}
-    required = {names[s][0]: names[s] for s in names if s != "inflation" or inflation_column}
-    table = find_table(Path(path), required, "Name the columns with equity_column, bond_column and inflation_column.")
-    columns = {series: place for series in names if (place := table.column(names[series])) is not None}
-    table, start, step = dated(table, list(columns.values()))
-    numbers = {series: table.numbers(column) for series, column in columns.items()}
+    names = dict(
+        zip(_SERIES, (equity or equity_column, bond or bond_column, inflation or inflation_column), strict=True)
+    )
+    levels, conditions = [levels] if isinstance(levels, str) else list(levels), choices.conditions(where)
+    for kind, value, known in [("units", units, UNITS), *(("series for --levels", x, _SERIES) for x in levels)]:
+        if value not in known:
+            raise unknown(kind, value, known)
+    years = -np.inf if from_year is None else from_year, np.inf if to_year is None else to_year
+    require(years[0] <= years[1], f"--from {from_year} is after --to {to_year}.")
+    options = {"sheet": sheet, "table": table, "where": conditions, **names, "levels": levels}
+    options |= {"from": from_year, "to": to_year, "units": None if units == "auto" else units}
+    with choices.pointing_to("returns", path, options):
+        expected = [word for word in (*names.values(), *(x.partition("=")[2] for x in conditions)) if word]
+        tables = choices.numbered(open_tables(Path(path), DATES, sheet, expected), table)
+        (first, *others), columns = history_columns.choose(tables, names)
+        notes = [", ".join(conditions)] * bool(conditions)
+        if others:
+            rest = " and ".join(map(choices.describe, others[:3])) + ", and more" * (len(others) > 3)
+            notes.append(f"read from {choices.describe(first)}, and not {rest}: --table chooses")
+        asked = names["inflation"]
+        asked = asked.lower() if asked and asked.lower() in ("none", "us") else asked
+        return _history(choices.selected(first, conditions), columns, asked, levels, units, years, notes)
+
+
+def _history(
+    table: Table,
+    assets: Mapping[str, int],
+    asked: str | None,
+    levels: Collection[str],
+    units: str,
+    years: tuple[float, float],
+    notes: list[str],
+) -> History:
+    riskless = {x: history_columns.riskless_column(table, x, column) for x, column in assets.items() if x not in levels}
+    excess = [series for series, column in riskless.items() if column is not None]
+    table.require_whole(list(assets.values()))
+    months, step = months_of(table, list(assets.values()))
+    nominal, by = deflation.plan(table, assets, asked, bool(excess))
+    columns = {**assets, "inflation": by, "riskless": riskless[excess[0]] if excess else None}
+    used = {series: column for series, column in columns.items() if column is not None}
+    indices = [series for series in used if series in levels]
+    for column in used.values():
+        history_columns.require_shared_dates(table, column)
+
+    table, times = _within(table, months, step, years, used.values(), with_base=bool(indices))
+    numbers = {series: _numbers(table, column, step, series in indices) for series, column in used.items()}
+    if nominal and by is None:
+        numbers["inflation"] = deflation.us_inflation(times, step)
+    kept = _shared_span(table, used, numbers, times // 12 >= years[0])
+    if (dropped := int(np.sum(times // 12 >= years[0])) - len(times[kept])) > bool(indices):
+        notes.append(f"{dropped:,} rows at the ends left out, as not every series covers them")
+    table = table.only(table.rows[kept]).in_order(
+        list(map(int, times[kept])), step, lambda x: month_name(x, step), _CUT
+    )
+    numbers = {series: values[kept] for series, values in numbers.items()}
+    for series, column in used.items():
+        _require_filled(table, column, numbers[series])
     require(
         len(table.rows) * step >= 12 * SHORTEST_YEARS,
         f"{table.name} is too short a history: {len(table.rows)} {'months' if step == 1 else 'years'}. "
         f"At least {SHORTEST_YEARS} years are needed.",
     )
-    _check_real_or_nominal(table, columns)
-    percent = _in_percent(table, columns, units)
-    growth = {}
-    for series, column in columns.items():
-        _check_kind(table, column, numbers[series], percent)
-        returns = numbers[series] / (100 if percent else 1)
-        if units == "auto":
-            _check_units(table, column, returns, step, percent, is_equity=series == "equity")
-        _refuse(table, column, returns <= -1, "is a return of -100% or below.")
-        growth[series] = 1 + returns
-    prices = growth.get("inflation", 1.0)
-    used = ", ".join(repr(table.header.cells[column]) for column in columns.values())
-    basis = "nominal and deflated" if "inflation" in columns else "taken as real, as there is no inflation column"
-    source = f"{table.name} (columns {used}; {'in percent' if percent else 'as fractions'}; {basis})"
-    return History(growth["equity"] / prices, growth["bond"] / prices, 12 // step, start, source)
+
+    fractions, unit_words = as_fractions(
+        table, {x: c for x, c in used.items() if x not in indices}, numbers, units, step
+    )
+    returns, growth = numbers | fractions, {}
+    for series, column in assets.items():
+        total = 1 + returns[series] + (returns["riskless"] if series in excess else 0)
+        table.refuse(column, total <= 0, "is a return of -100% or below.")
+        growth[series] = total / (1 + returns["inflation"]) if series in nominal else total
+        require_plausible(table, series, column, growth[series], step)
+        if "yield" in table.heading(column):
+            notes.append(f"CHECK: {table.label(column)!r} is taken as a total return, which a yield is not")
+
+    def described(series: str) -> str:
+        added = f" plus {table.label(used['riskless'])!r}" if series in excess else ""
+        return f"{series} {table.label(used[series])!r}{added}{' as an index' * (series in indices)}"
+
+    facts = [
+        ", ".join(described(x) for x in _SERIES if x in used),
+        unit_words,
+        _basis(table, assets, nominal, by, asked),
+    ]
+    source = f"{table.name} ({'; '.join([*facts, *notes])})"
+    return History(growth["equity"], growth["bond"], 12 // step, int(times[kept][0]), source)
 
 
-def _refuse(table: Table, column: int, faulty: np.ndarray, cause: str) -> None:
-    if faulty.any():
-        row = table.rows[int(faulty.argmax())]
-        raise table.error(row, f"{row.cell(column)} in the column {table.header.cells[column]!r} {cause}")
+def _within(
+    table: Table, months: list[int], step: int, years: tuple[float, float], used: Collection[int], with_base: bool
+) -> tuple[Table, Array]:
+    """The rows of these years in order, with the one before them if an index needs it; and their months."""
+    earliest = 12 * years[0] - step * with_base
+    inside = sorted(pair for pair in zip(months, table.rows, strict=True) if earliest <= pair[0] < 12 * years[1] + 12)
+    span = f"{month_name(min(months), step)} to {month_name(max(months), step)}"
+    require(inside, f"{table.name} runs from {span}, and has nothing between --from and --to.")
+    table, times = table.only(row for _, row in inside), [month for month, _ in inside]
+    if with_base:  # a change of level must be over one period
+        filled = [index for index, row in enumerate(table.rows) if all(row.cell(column) for column in used)] or [0]
+        part = slice(max(filled[0] - 1, 0), filled[-1] + 1)
+        table.only(table.rows[part]).in_order(times[part], step, lambda month: month_name(month, step), _CUT)
+    return table, np.array(times, dtype=float)
 
 
-def _check_real_or_nominal(table: Table, columns: dict[str, int]) -> None:
-    headings = table.heading(columns["equity"]) + table.heading(columns["bond"])
-    if "inflation" in columns and "real" in headings:
-        raise table.error(table.header, "the returns are called real, so remove the inflation column.")
-    if "inflation" not in columns and "nominal" in headings:
-        raise table.error(table.header, "the returns are called nominal, but there is no inflation column.")
+def _numbers(table: Table, column: int, step: int, is_index: bool) -> Array:
+    """A column as written, or an index's returns as fractions. What is missing is NaN."""
+    numbers = table.numbers(column, grouped=is_index)
+    numbers[np.isin(numbers, _MISSING_CODES) & ((numbers < 0) | (not is_index))] = np.nan
+    if not is_index:
+        return numbers
+    cause = "is not an index level, which is above 0. If these are returns, leave out --levels."
+    table.refuse(column, (numbers <= 0) | table.signed(column), cause)
+    changes = np.append(np.nan, numbers[1:] / numbers[:-1] - 1)
+    if np.isfinite(changes).any():
+        wild = np.nanmedian(np.abs(changes)) > (0.15 if step == 1 else 0.5)
+        table.refuse(
+            column, wild & np.isfinite(changes), "and the rest jump too much for an index. Leave out --levels."
+        )
+    return changes
 
 
-def _in_percent(table: Table, columns: dict[str, int], units: str) -> bool:
-    marked = [table.is_percent(column) for column in columns.values()]
-    if units == "auto" and any(marked) and not all(marked):
-        cause = "only some columns are marked as percent. Mark them all, or set returns_units."
-        raise table.error(table.header, cause)
-    if units == "fraction":
-        for column in columns.values():
-            signed = np.array(["%" in row.cell(column) for row in table.rows])
-            _refuse(table, column, signed, "is in percent, but returns_units is fraction.")
-    return units == "percent" or (units == "auto" and all(marked))
+def _shared_span(table: Table, used: Mapping[str, int], numbers: Mapping[str, Array], wanted: np.ndarray) -> slice:
+    """From the first period that every series covers to the last."""
+    covered = np.flatnonzero(wanted & np.isfinite(list(numbers.values())).all(axis=0))
+    if not len(covered):
+        empty = [repr(table.label(column)) for x, column in used.items() if not np.isfinite(numbers[x]).any()]
+        cause = f"there is no value in {' or '.join(empty)}" if empty else "no period has a value for every series"
+        shipped = " The US price index runs from July 1926 to November 2018." * (len(numbers) > len(used))
+        raise InputError(f"{table.name}: {cause}.{shipped}")
+    return slice(covered[0], covered[-1] + 1)
 
 
-def _check_kind(table: Table, column: int, numbers: Array, percent: bool) -> None:
-    """Refuse numbers that are not returns at all."""
-    _refuse(table, column, np.isin(numbers, _MISSING_CODES), "is a code for a missing value. Fill it or cut it out.")
-    typical = np.median(numbers)
-    if numbers.min() > 0 and typical > (50 if percent else 0.7):
-        as_factors = 0.9 < typical < 1.3 and numbers.max() < 3
-        kind = "growth factors (1 + return)" if as_factors else "prices or index levels"
-        alternative = "" if percent or typical > 50 else " If they are in percent, set returns_units to percent."
-        _refuse(table, column, numbers > 0, f"and the rest look like {kind}, not returns.{alternative}")
+def _require_filled(table: Table, column: int, numbers: Array) -> None:
+    if np.isnan(numbers).any():
+        row = table.rows[int(np.isnan(numbers).argmax())]
+        if any(character.isdigit() for character in row.cell(column)):
+            table.refuse(column, np.isnan(numbers), f"is a code for a missing value. {_CUT}")
+        raise table.error(row, f"the column {table.label(column)!r} has no value. {_CUT}")
 
 
-def _check_units(table: Table, column: int, returns: Array, step: int, percent: bool, is_equity: bool) -> None:
-    """Refuse returns that would be more believable a hundred times larger or smaller."""
-    question = "Percent or fraction? Set returns_units to say which."
-    size, (usual, largest) = np.abs(returns), (0.1, 1.0) if step == 1 else (0.5, 2.5)
-    if not percent:
-        suspect = size > (usual if np.median(size) > usual else largest)
-        _refuse(table, column, suspect, f"is very large for a fraction. {question}")
-    elif is_equity and size.max() < (0.005 if step == 1 else 0.02):
-        _refuse(table, column, size == size.max(), f"is very small for the largest return in percent. {question}")
+def _basis(table: Table, assets: Mapping[str, int], nominal: list[str], by: int | None, asked: str | None) -> str:
+    if nominal:
+        which = "" if len(nominal) == len(assets) else f"only {nominal[0]} "
+        return f"{which}nominal and deflated" + (" by US consumer prices" if by is None else "")
+    if asked or history_columns.inflation_columns(table, None, assets):
+        return "real already, and not deflated"
+    return "taken as real, as there is no inflation column"

@@ -8,7 +8,8 @@ import numpy as np
 
 from pensionlib.arrays import Array
 from pensionlib.errors import InputError, require
-from pensionlib.files.table import find_table
+from pensionlib.files.layout import Keys
+from pensionlib.files.opening import open_tables
 from pensionlib.markets.two_assets import Returns
 from pensionlib.sources import data_path
 
@@ -106,12 +107,17 @@ def _range(name: str) -> tuple[float, float]:
 def wilkie(economy: str, path: str | Path | None = None) -> Wilkie:
     """The model for ``us``, ``uk`` or ``canada``, from the shipped parameters or from a file laid out like them."""
     path = Path(path) if path else data_path("markets/wilkie.csv")
-    required = {"parameter": ["parameter", "parameters"], economy: [economy]}
-    table = find_table(path, required, "Wilkie's parameters need the column parameter, and one for each economy.")
-    key, column = (table.column(names) for names in required.values())
-    assert key is not None and column is not None
     names = [field.name for field in fields(Wilkie)]
-    table = table.data(key, lambda text: text.casefold() in names, "one of Wilkie's parameters", [column])
+    advice = "Wilkie's parameters need the column parameter, and one for each economy."
+    one, column_of = "one of Wilkie's parameters", "a column of parameters"
+    tables = open_tables(
+        path, Keys([["parameter", "parameters"]], lambda x: x.lower() in names, one, column_of, advice)
+    )
+    places = [(table, column) for table in tables for column in table.named([economy])]
+    require(len(places) == 1, f"{path.name} has {len(places)} columns for {economy}, and must have one. {advice}")
+    ((table, column),), key = places, places[0][0].key
+    table.require_whole([column])
+    table.refuse(column, np.isnan(table.numbers(column)), "is no value. Every parameter needs one.")
     values: dict[str, float] = {}
     for row, number in zip(table.rows, table.numbers(column), strict=True):
         if (name := row.cell(key).casefold()) in values:

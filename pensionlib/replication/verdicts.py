@@ -1,5 +1,6 @@
 """The rule that gives each printed number its verdict."""
 
+from dataclasses import replace
 from math import isinf, nan, sqrt
 from typing import NamedTuple
 
@@ -37,6 +38,10 @@ def judge(cell: tuple[str, str, str, str], printed: Printed, ours: Estimate, pap
     """The verdict on (paper, table, row, column). ``paper_paths`` is 0 if the paper did not simulate."""
     if ours.is_input:
         return Verdict(*cell, printed.text, status="input", note=ours.note)
+    if ours.exact is not None and ours.paths:  # the simulation is shown too, so it may not be wrong unnoticed
+        simulated = judge(cell, printed, replace(ours, exact=None), paper_paths)
+        if simulated.status == "failed":
+            return simulated
     reference = Printed(ours.correction) if ours.correction else printed
     computed = (ours.value if ours.exact is None else ours.exact) * reference.scale
     allowed = tolerance(reference, ours, paper_paths)

@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -66,9 +68,12 @@ def test_a_bad_line_is_named(tmp_path, line, message):
 
 def test_what_is_ambiguous_is_refused_until_explained(tmp_path):
     unmarked = write(tmp_path, [line.replace("%", "") for line in lines(number="{:.2%}")])
+    assert_same(read_history(unmarked, "percent"))
+    assert_same(read_history(unmarked))  # no fraction is below -1
+    mixed = pd.DataFrame(RETURNS * [100, 1], MONTHS.rename("date"), ["equity", "bond"])
+    mixed.to_csv(unmarked)
     with pytest.raises(InputError, match="Percent or fraction"):
         read_history(unmarked)
-    assert_same(read_history(unmarked, "percent"))
     pd.DataFrame(100 * np.cumprod(1 + RETURNS, axis=0), MONTHS.rename("date"), ["equity", "bond"]).to_csv(unmarked)
     with pytest.raises(InputError, match="prices or index levels"):
         read_history(unmarked)
@@ -97,3 +102,22 @@ def test_uk_returns_reproduce_table_7(cli, sample, tmp_path):
 def test_nominal_monthly_percentages_under_a_title(sample):
     history = read_history(sample("us_equal_weighted_1926_2015.csv"))
     assert (history.per_year, "in percent; nominal and deflated" in history.source) == (12, True)
+
+
+def test_the_publishers_own_files(cli, sample, tmp_path):
+    listed = sample("published/expected.json")
+    for case in json.loads(listed.read_text()):
+        result = cli(
+            "import", case["kind"], listed.with_name(case["file"]), *case["options"], "--out", tmp_path / "c.csv"
+        )
+        assert result.exit_code == (2 if "refused" in case else 0), result.stderr
+        clean = pd.read_csv(tmp_path / "c.csv", index_col=0)
+        if "q65" in case:
+            assert clean.q[65] == pytest.approx(case["q65"], abs=1e-6)
+        elif "periods" in case:
+            assert (len(clean), str(clean.index[0]), str(clean.index[-1])) == (
+                case["periods"],
+                case["first"],
+                case["last"],
+            )
+            assert list(clean.mean()) == pytest.approx([case["mean_equity"], case["mean_bond"]], abs=1e-6)
