@@ -50,6 +50,9 @@ parts:
         sections:
           - file: chapters/synthesis/saver
           - file: chapters/synthesis/sponsor
+          - file: chapters/synthesis/own_strategy
+          - file: chapters/synthesis/explore_saver
+          - file: chapters/synthesis/explore_sponsor
           - file: chapters/synthesis/exercises
   - caption: How well it replicates
     chapters:

@@ -35,6 +35,8 @@ SLIPS = [
     ("funding/rules.py", "1 / annuity_due(self.period, rate)", "1 / self.period"),
     ("funding/simulation.py", "growth[t] / salary_growth[t]", "growth[t] * salary_growth[t]"),
     ("saving/accumulation.py", "self.salaries[:-1]", "self.salaries[1:]"),
+    ("saving/engine.py", "surplus = surplus * bond", "pass"),
+    ("saving/engine.py", "expm1(-fee)", "-fee"),
     ("saving/member.py", " - self.own_sd**2 / 2", ""),
     ("saving/shortfall.py", "payments[year + 1]", "payments[year]"),
     ("saving/switching.py", "(years - 1 - np.arange(years))", "(years - np.arange(years))"),
@@ -59,6 +61,7 @@ def usual_models():
         funding.FundingProblem(0.1, 1, 0.05, 0.02, 0.05, 0.18, 0.02, 0.97),
         *(plan, saving.GlidePath.linear(1, 0.3, 30), saving.TargetedPlan(100, 60, 0.004), replication.uk_member()),
         *(saving.LossAversion(4.5, 0.44, 0.88, 0.5, 0.97), saving.PowerUtility(2), saving.SOLVERS["paper"]),
+        saving.Saver(salary=50, contribution_rate=0.2, years=30),
         saving.QuadraticShortfall.for_goal(plan, market, 1106),
     ]
     return {type(model): model for model in models}

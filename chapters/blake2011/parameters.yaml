@@ -37,6 +37,7 @@ notebooks:
       interim_weight: {paper: 0.5, at_least: 0, at_most: 10}
       target_discount_rate: *discount
       risk_aversion: {paper: 2.0, above: 0, at_most: 10}
+      initial_fund: {paper: 0.0, at_least: 0, at_most: 1000, added: true}
       entry_age: {paper: 20, at_least: 18, at_most: 74}
       retirement_age: {paper: 65, at_least: 40, at_most: 75}
       life_table_file: *file

@@ -41,6 +41,8 @@ notebooks:
       <<: [*saver, *sample, *own_history]
       paths: {paper: 160000, at_least: 100, at_most: 2000000}
       salary: {paper: 50000.0, above: 0, at_most: 1.0e+12}
+      initial_fund: {paper: 0.0, at_least: 0, at_most: 1.0e+14, added: true}
+      contribution_rate: {paper: 0.2, at_least: 0, at_most: 1}
       withdrawal_rate: {paper: 0.04, above: 0, at_most: 1}
       max_leverage: *leverage
       equity_index: {paper: value_weighted, choices: [value_weighted, equal_weighted]}

@@ -56,6 +56,7 @@ notebooks:
     parameters:
       <<: [*pension, *sample]
       equity_share: {paper: 0.6, at_least: 0, at_most: 1}
+      initial_level: {paper: 1.0, at_least: 0, at_most: 10, added: true}
       assumption_error: {paper: 0.0, at_least: -0.1, at_most: 0.1}
       years: {paper: 40, at_least: 1, at_most: 500}
       block_years: {paper: 1, at_least: 1, at_most: 50}
@@ -64,6 +65,7 @@ notebooks:
     parameters:
       <<: [*goal, *gains, *sample]
       assumed_return: *assumed_return
+      initial_fund: {paper: 0.0, at_least: 0, at_most: 1.0e+13, added: true}
       cap: {paper: null, kind: number, at_least: 1}
     products_at_most: {paths * months: 30000000}
   exercises:

@@ -22,5 +22,43 @@ notebooks:
       equity_share: {paper: 0.6, at_least: 0.1, at_most: 1}
       autocorrelation: {paper: 0.3, at_least: -0.6, at_most: 0.6}
       optimism: {paper: 0.01, at_least: -0.03, at_most: 0.03}
+  own_strategy:
+    parameters:
+      <<: *sample
+      paths: {paper: 20000, at_least: 100, at_most: 400000}
+  explore_saver:
+    parameters:
+      <<: [*sample, *own_history]
+      paths: {paper: 20000, at_least: 100, at_most: 400000}
+      age: {paper: 35, at_least: 15, at_most: 84}
+      retirement_age: {paper: 65, at_least: 25, at_most: 85}
+      salary: {paper: 50000.0, above: 0, at_most: 1.0e+12}
+      salary_growth: {paper: 0.0127, at_least: -0.05, at_most: 0.1}
+      initial_fund: {paper: 0.0, at_least: 0, at_most: 1.0e+14}
+      contribution_rate: {paper: 0.2, at_least: 0, at_most: 1}
+      replacement_ratio: {paper: 0.5, above: 0, at_most: 3}
+      withdrawal_rate: {paper: 0.04, above: 0, at_most: 1}
+      equity_share: {paper: 0.6, at_least: 0, at_most: 1}
+      fee: {paper: 0.0, at_least: 0, at_most: 0.1}
+      confidence: {paper: 0.8, at_least: 0.01, at_most: 0.995}
+      market: {paper: synthetic, choices: [synthetic, historical]}
+    ordered: [[age, retirement_age]]
+  explore_sponsor:
+    parameters:
+      <<: [*sample, *own_history]
+      paths: {paper: 20000, at_least: 100, at_most: 1000000}
+      liability: {paper: 100.0, above: 0, at_most: 1.0e+15}
+      fund: {paper: 80.0, at_least: 0, at_most: 1.0e+15}
+      outgo: {paper: 6.0, at_least: 0, at_most: 1.0e+15}
+      valuation_rate: {paper: 0.04, at_least: -0.05, at_most: 0.2}
+      mean_return: {paper: 0.04, at_least: -0.1, at_most: 0.3, applies: &no_file {returns_file: [none]}}
+      volatility: {paper: 0.1, at_least: 0, at_most: 0.6, applies: *no_file}
+      autocorrelation: {paper: 0.0, at_least: -0.9, at_most: 0.9, applies: *no_file}
+      period: {paper: 10, at_least: 1, at_most: 60}
+      lambda1: {paper: 0.2, at_least: 0, at_most: 2}
+      lambda2: {paper: 0.01, at_least: 0, at_most: 2}
+      years: {paper: 20, at_least: 1, at_most: 300}
+      equity_share: {paper: 0.6, at_least: 0, at_most: 1, applies: *with_file}
+    products_at_most: {paths * years: 15000000}
   exercises:
     parameters: *sample

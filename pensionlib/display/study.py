@@ -75,6 +75,12 @@ class Study:
         """Prose that quotes computed numbers."""
         self._show({"text/markdown": cleandoc(markdown)})
 
+    def answer(self, *paragraphs: str) -> None:
+        """The result in plain words. It opens the report of a run, and is printed in the terminal."""
+        plain = [" ".join(paragraph.split()) for paragraph in paragraphs]
+        html = f'<div class="pl-answer tex2jax_ignore mathjax_ignore">{"<br><br>".join(map(escape, plain))}</div>'
+        self._show({"text/html": html}, {"kind": "answer", "paragraphs": plain})
+
     def notice(self, text: str) -> None:
         """Plain text in a box. Nothing in it is read as markup, so it may hold a reader's file name."""
         self._show({"text/html": f'<div class="pl-notice tex2jax_ignore mathjax_ignore">{escape(text)}</div>'})

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from base64 import b64encode
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,6 +11,7 @@ from math import isinf
 
 import pandas as pd
 
+from pensionlib.display import labels
 from pensionlib.formatting import inert, number, standard_error
 from pensionlib.replication.effects import EffectVerdict
 from pensionlib.replication.estimates import Estimate
@@ -28,15 +28,10 @@ _EFFECTS = {
     "failed": ("✗", "failed", "against the paper"),
 }
 
-_SYMBOLS = {"lambda1": "λ₁", "lambda2": "λ₂", "lambda": "λ", "alpha": "α", "omega": "ω", "eta1": "η₁"}
-_SYMBOLS |= {"eta2": "η₂", "mu": "μ", "sigma": "σ", "mu_x": "μₓ", "sigma_x": "σₓ", "var": "variance"}
-
 
 def label(name: str) -> str:
-    """A row's or column's name as HTML, with its Greek letters spelt as such."""
-    for pattern in (r"\w+", r"[^\W_]+"):
-        name = re.sub(pattern, lambda word: _SYMBOLS.get(word[0], word[0]), name)
-    return escape(name.replace("_", " "))
+    """A row's or column's name in words, as HTML."""
+    return escape(labels.label(name))
 
 
 def grid(columns: Sequence[str], rows: Iterable[tuple[str, str]], corner: str = "", gutter: bool = False) -> str:
@@ -54,7 +49,7 @@ def _header(columns: Sequence[str], corner: str, corner_width: int) -> str:
     if all(name for name, _ in groups) and len(groups) <= 0.7 * len(columns):
         spans = "".join(f'<th colspan="{width}">{label(name)}</th>' for name, width in groups)
         above = f'<tr><th colspan="{corner_width}"></th>{spans}</tr>'
-        columns = [part[0] for part in parts]
+        columns = ["amortized" if part[0] == "A" else part[0] for part in parts]
     return f"<thead>{above}<tr>{corner}{''.join(f'<th>{label(name)}</th>' for name in columns)}</tr></thead>"
 
 

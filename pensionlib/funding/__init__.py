@@ -1,5 +1,6 @@
 """Defined benefit: how a sponsor pays for a promise when returns are random."""
 
+from pensionlib.funding.comparison import compare_rules, is_funded
 from pensionlib.funding.control import FundingProblem, OptimalControl
 from pensionlib.funding.exact import instability, long_run, moments
 from pensionlib.funding.frontiers import (
@@ -23,9 +24,11 @@ __all__ = [
     "Targeted",
     "best_period",
     "by_period",
+    "compare_rules",
     "efficient",
     "excess_variance",
     "instability",
+    "is_funded",
     "long_run",
     "moments",
     "orderings",

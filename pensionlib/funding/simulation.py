@@ -8,6 +8,7 @@ import numpy as np
 
 from pensionlib.actuarial import Valuation
 from pensionlib.arrays import Array, require_bounded
+from pensionlib.decisions import Decision, checked
 from pensionlib.errors import require
 from pensionlib.funding.rules import Rule, Spreading
 from pensionlib.outcomes import Paths
@@ -52,7 +53,7 @@ class _Ledger:
 
 def simulate(
     valuation: Valuation[Any],
-    rule: Rule,
+    rule: Rule | Decision,
     growth: Array,
     *,
     initial_level: float = 1.0,
@@ -62,6 +63,9 @@ def simulate(
 ) -> Paths:
     """The fund and the contribution at times 0 to T, for growth factors of shape years x paths.
 
+    A rule of your own is a function of (year, fund, liability) that gives the whole contribution, as a number or one
+    for each path. It need not be linear.
+
     The fund starts at ``initial_level`` times the liability. With ``salary_growth`` (factors, like ``growth``)
     all amounts are per unit of the salary index. ``annuity_cost`` multiplies each year's outgo, for a plan that
     buys its pensions at a random price. Give several rules the same arrays to compare them on common random numbers.
@@ -69,9 +73,18 @@ def simulate(
     require(growth.ndim == 2, f"growth must have the shape years x paths, not {growth.shape}.")
     years, paths = growth.shape
     liability, normal_cost, outgo = (np.broadcast_to(amount, (years + 1, paths)) for amount in valuation[:3])
-    own = _Ledger(rule, valuation.rate, paths)
+    if isinstance(rule, Rule):
+        own, timing = _Ledger(rule, valuation.rate, paths), rule
+
+        def pay(year: int, held: Array, owed: Array) -> Array | float:
+            return normal_cost[year] + own.adjustment(year, owed - held)
+
+        decide: Decision = pay
+    else:
+        decide, timing = checked(rule, "contribution"), Rule()
     if limits:
-        statutory = _Ledger(Spreading(limits.period, interval=rule.interval, delay=rule.delay), valuation.rate, paths)
+        spreading = Spreading(limits.period, interval=timing.interval, delay=timing.delay)
+        statutory = _Ledger(spreading, valuation.rate, paths)
     fund, contribution = np.empty((2, years + 1, paths))
     fund[0] = initial_level * liability[0]
     with np.errstate(over="ignore", invalid="ignore"):
@@ -79,7 +92,7 @@ def simulate(
             inside = fund[t]
             if limits:
                 inside = np.clip(inside, limits.solvency * liability[t], limits.surplus * liability[t])
-            contribution[t] = normal_cost[t] + own.adjustment(t, liability[t] - inside)
+            contribution[t] = decide(t, inside, liability[t])
             if limits:
                 contribution[t] += statutory.adjustment(t, inside - fund[t])
                 barred = fund[t] <= limits.refunds_above * liability[t]

@@ -43,6 +43,11 @@ def report_html(executed: Executed, notebook: Notebook, notes: list[str], answer
         if cell.cell_type == "markdown" and re.search(r"(?m)^# .+", cell.source):
             cell.source = re.sub(r"(?m)^# .+", "", cell.source, count=1)
             break
+    for cell in page.cells:  # the answer has moved to the top
+        if cell.cell_type == "code":
+            cell.outputs = [
+                x for x in cell.outputs if x.get("metadata", {}).get("pensionlib", {}).get("kind") != "answer"
+            ]
     report = {
         "title": notebook.title,
         "notes": notes,

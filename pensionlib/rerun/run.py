@@ -22,9 +22,10 @@ _RESULTS = ("run.json", "notebook.ipynb", "report.html", "scorecard.csv", "table
 
 
 class Run(NamedTuple):
-    """A finished run: the record of its ``summary`` table, what to tell the reader, and each failed cell."""
+    """A finished run: its answer in words, its ``summary`` table, what to tell the reader, and each failed cell."""
 
     record: RunRecord
+    answer: list[str]
     summary: dict[str, Any] | None
     notes: list[str]
     failed: list[str]
@@ -55,9 +56,11 @@ def run(notebook: Notebook, given: Mapping[str, Any], out: Path, force: bool, ke
     if isinstance(report.summary, str) and not summary:
         notes.append(f"{report.summary} So tables/summary.csv is not written.")
 
+    answers = list(results.records(executed, "answer"))
+    opening = ["".join(output["data"]["text/html"]) for _, output in answers] + ([summary["html"]] if summary else [])
     files = results.result_files(executed, report)
     files["notebook.ipynb"] = json.dumps(executed, indent=1, sort_keys=True).encode() + b"\n"
-    files["report.html"] = report_html(executed, notebook, notes, [summary["html"]] if summary else []).encode()
+    files["report.html"] = report_html(executed, notebook, notes, opening).encode()
     if verdicts:
         files["scorecard.csv"] = scorecard.as_csv(verdicts).encode()
     own_files = {str(notebook.path.parent / name): digest for name, digest in report.reads.items()}
@@ -73,7 +76,8 @@ def run(notebook: Notebook, given: Mapping[str, Any], out: Path, force: bool, ke
     files["run.json"] = record.model_dump_json(indent=2).encode() + b"\n"
     _require_free(out, force)  # another run may have finished there meanwhile
     publish(out, files, stale=_earlier_files(out))
-    return Run(record, summary, notes, results.failures(executed))
+    words = [paragraph for answer, _ in answers for paragraph in answer["paragraphs"]]
+    return Run(record, words, summary, notes, results.failures(executed))
 
 
 def _differences(notebook: Notebook, values: Mapping[str, Any]) -> str:

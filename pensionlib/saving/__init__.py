@@ -4,7 +4,10 @@ from pensionlib.saving.accumulation import GlidePath, OutOfReach, SavingsPlan, a
 from pensionlib.saving.gains import best_gains, risks, shock_persistence
 from pensionlib.saving.member import Futures, Member, career_incomes
 from pensionlib.saving.preferences import LossAversion, PowerUtility
+from pensionlib.saving.rates import needed_rate, reach
+from pensionlib.saving.saver import Saver, Strategy, compare, follow
 from pensionlib.saving.shortfall import QuadraticShortfall, quadratic_shortfall
+from pensionlib.saving.strategies import designs, loss_averse, targeted_contributions
 from pensionlib.saving.switching import fund_over_salary, lifestyle
 from pensionlib.saving.target_driven import SOLVERS, Solver, optimal_policy
 from pensionlib.saving.targeted import TargetedPlan
@@ -18,18 +21,27 @@ __all__ = [
     "OutOfReach",
     "PowerUtility",
     "QuadraticShortfall",
+    "Saver",
     "SavingsPlan",
     "Solver",
+    "Strategy",
     "TargetedPlan",
     "accumulate",
     "best_gains",
     "career_incomes",
+    "compare",
     "constant_mix",
+    "designs",
+    "follow",
     "fund_over_salary",
     "glide_path",
     "lifestyle",
+    "loss_averse",
+    "needed_rate",
     "optimal_policy",
     "quadratic_shortfall",
+    "reach",
     "risks",
     "shock_persistence",
+    "targeted_contributions",
 ]

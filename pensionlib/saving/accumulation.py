@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import expm1, inf
+from math import inf
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -12,6 +12,7 @@ from pensionlib.arrays import Array
 from pensionlib.errors import InputError, require
 from pensionlib.markets import Returns, TwoAssets
 from pensionlib.markets.moments import growth_moments
+from pensionlib.saving.engine import years_of_saving
 
 
 class OutOfReach(InputError):
@@ -20,16 +21,21 @@ class OutOfReach(InputError):
 
 @dataclass(frozen=True)
 class SavingsPlan:
-    """A share of a salary that grows at a continuous rate is saved for a number of years."""
+    """A share of a salary that grows at a continuous rate is saved for a number of years, on top of any fund."""
 
     salary: float
     salary_growth: float
     contribution_rate: float
     years: int
+    initial_fund: float = 0.0
 
     def __post_init__(self) -> None:
         require(self.salary > 0, f"salary must be above 0, not {self.salary}.")
-        require(self.contribution_rate > 0, f"contribution_rate must be above 0, not {self.contribution_rate}.")
+        require(0 <= self.initial_fund < inf, f"initial_fund must be at least 0, not {self.initial_fund}.")
+        require(
+            self.contribution_rate > 0 or (self.contribution_rate == 0 and self.initial_fund > 0),
+            f"contribution_rate must be above 0, or 0 with an initial_fund; got {self.contribution_rate}.",
+        )
         require(self.years >= 1, f"years must be at least 1, not {self.years}.")
 
     @property
@@ -48,7 +54,7 @@ class SavingsPlan:
         return float(replacement_ratio * self.salaries[-1] / withdrawal_rate)
 
 
-class Strategy(Protocol):
+class Investing(Protocol):
     """How wealth is invested once the year's contribution is in."""
 
     def share(self, year: int, wealth: Array) -> Array | float:
@@ -67,25 +73,26 @@ class Outcome(NamedTuple):
 
 
 def accumulate(
-    plan: SavingsPlan, strategy: Strategy, returns: Returns, *, fee: float = 0.0, keep_shares: bool = False
+    plan: SavingsPlan, strategy: Investing, returns: Returns, *, fee: float = 0.0, keep_shares: bool = False
 ) -> Outcome:
     """Follow a strategy along returns of shape years x paths. A saver who is in debt holds no equities.
 
     ``fee`` is a continuous yearly charge on what the plan holds.
     """
     require(len(returns.equity) == plan.years, f"The plan needs {plan.years} years of returns.")
-    wealth, surplus = np.zeros((2, returns.equity.shape[1]))
-    shares = np.empty((plan.years if keep_shares else 0, len(wealth)))
-    for year, paid in enumerate([*plan.contributions, 0.0]):
-        surplus += np.maximum(wealth + paid - strategy.ceiling(year), 0.0)
-        wealth = np.minimum(wealth + paid, strategy.ceiling(year))
-        if year < plan.years:
-            share = strategy.share(year, wealth) * (wealth > 0)
-            shares[year : year + 1] = share
-            wealth *= returns.bond[year] + share * (returns.equity[year] - returns.bond[year])
-            wealth += expm1(-fee) * np.maximum(wealth, 0.0)
-            surplus *= returns.bond[year]
-    return Outcome(wealth, surplus, shares)
+    payments, paths = plan.contributions, returns.equity.shape[1]
+    shares = np.empty((plan.years if keep_shares else 0, paths))
+    course = years_of_saving(
+        plan.initial_fund,
+        returns,
+        lambda year, fund: payments[year],
+        lambda year, fund, wealth: np.multiply(strategy.share(year, wealth), wealth > 0),
+        ceiling=strategy.ceiling,
+        fee=fee,
+    )
+    for year, now in enumerate(course):
+        shares[year : year + 1] = now.share
+    return Outcome(now.fund, now.surplus + np.zeros(paths), shares)
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +115,7 @@ class GlidePath:
     def moments(self, plan: SavingsPlan, market: TwoAssets) -> tuple[float, float]:
         """The exact mean and variance of final wealth. They ignore insolvency, which needs a share above 1."""
         equity_mean, equity_variance = growth_moments(market.equity)
-        mean = variance = 0.0
+        mean, variance = plan.initial_fund, 0.0
         for paid, share in zip(plan.contributions, self.shares, strict=True):
             growth = market.bond_growth + share * (equity_mean - market.bond_growth)
             variance = variance * growth**2 + (variance + (mean + paid) ** 2) * share**2 * equity_variance
@@ -129,11 +136,13 @@ def glide_path(
     For a target too low for that, the line starts lower and ends at 0. For one too high, it starts higher.
     """
 
-    def ends(level: float) -> tuple[float, float]:
-        first = min(2 * level, max(start, 2 * level - start), max_leverage)
-        return first, 2 * level - first
+    return _calibrated(plan, market, expected_wealth, max_leverage, lambda level: falling(level, max_leverage, start))
 
-    return _calibrated(plan, market, expected_wealth, max_leverage, ends)
+
+def falling(level: float, highest: float = 1.0, start: float = 1.0) -> tuple[float, float]:
+    """The ends of a falling line with this average, which begins at ``start`` if it can."""
+    first = min(2 * level, max(start, 2 * level - start), highest)
+    return first, 2 * level - first
 
 
 def require_within_reach(expected_wealth: float, bonds_alone: float, highest: float) -> None:

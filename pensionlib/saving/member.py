@@ -10,6 +10,7 @@ import numpy as np
 from pensionlib.arrays import Array
 from pensionlib.errors import require
 from pensionlib.markets import Returns, TwoAssets
+from pensionlib.saving.engine import years_of_saving
 from pensionlib.saving.switching import lifestyle
 
 #: The equity share, from the year, the fund before that year's contribution, and the income.
@@ -50,6 +51,7 @@ class Member:
 
     One, of size ``market_sd``, is the shock to equities. The other, of size ``own_sd``, is the member's alone.
     The goal is a pension of ``target_ratio`` times final income, at the price ``annuity`` for each 1 a year.
+    ``initial_fund`` is in the units of ``incomes``.
     """
 
     incomes: Array
@@ -59,10 +61,12 @@ class Member:
     target_discount_rate: float
     market_sd: float = 0.0
     own_sd: float = 0.0
+    initial_fund: float = 0.0
 
     def __post_init__(self) -> None:
         require(len(self.incomes) > 1 and np.all(self.incomes > 0), "incomes must be positive, and span a year.")
         require(self.contribution_rate >= 0, f"contribution_rate must be at least 0, not {self.contribution_rate}.")
+        require(0 <= self.initial_fund < inf, f"initial_fund must be at least 0, not {self.initial_fund}.")
         require(self.target_ratio > 0 and self.annuity > 0, "target_ratio and annuity must be above 0.")
         require(self.target_discount_rate > -1, "target_discount_rate must be above -100%.")
 
@@ -96,15 +100,20 @@ class Member:
         return Futures(returns, self.incomes[:, None] * drift)
 
     def simulate(self, policy: Policy, futures: Futures, ceiling: float = inf) -> Career:
-        """Follow a policy from an empty fund. Whatever the fund earns above ``ceiling`` is lost."""
-        (equity, bond), incomes = futures
+        """Follow a policy. Whatever the fund earns above ``ceiling`` is lost."""
+        (equity, _), incomes = futures
         require(len(equity) == self.years, f"The member needs {self.years} years of returns, not {len(equity)}.")
         incomes = np.broadcast_to(incomes, (self.years + 1, equity.shape[1]))
-        fund, shares = np.zeros(incomes.shape), np.empty(equity.shape)
-        for year in range(self.years):
-            shares[year] = policy(year, fund[year], incomes[year])
-            growth = bond[year] + shares[year] * (equity[year] - bond[year])
-            fund[year + 1] = np.minimum((fund[year] + self.contribution_rate * incomes[year]) * growth, ceiling)
+        fund, shares = np.empty(incomes.shape), np.empty(equity.shape)
+        course = years_of_saving(
+            self.initial_fund,
+            Returns(*futures[0]),
+            lambda year, held: self.contribution_rate * incomes[year],
+            lambda year, held, wealth: policy(year, held, incomes[year]),
+            most=ceiling,
+        )
+        for year, now in enumerate(course):
+            fund[year], shares[year : year + 1] = now.fund, now.share
         return Career(fund, shares, fund[-1] / (self.annuity * incomes[-1]))
 
     def lifestyling(self, switching_years: int = 10) -> Policy:

@@ -6,6 +6,8 @@ import numpy as np
 
 from pensionlib.arrays import Array
 from pensionlib.errors import require
+from pensionlib.markets import Returns
+from pensionlib.saving.engine import years_of_saving
 
 
 def fund_over_salary(contribution_rate: float, salaries: Array, assets: Sequence[Array], shares: Array) -> Array:
@@ -13,14 +15,13 @@ def fund_over_salary(contribution_rate: float, salaries: Array, assets: Sequence
 
     ``salaries`` and each asset are growth factors of shape years x paths. ``shares`` is years x assets.
     """
-    years, paths = salaries.shape
+    years = len(salaries)
     require(shares.shape == (years, len(assets)), f"shares must be {years} years x {len(assets)} assets.")
     require(np.allclose(shares.sum(axis=1), 1), "Each year's shares must add up to 1.")
-    fund = np.zeros((years + 1, paths))
+    growth = np.empty(salaries.shape)
     for t in range(years):
-        growth = sum(share * asset[t] for share, asset in zip(shares[t], assets, strict=True))
-        fund[t + 1] = (fund[t] + contribution_rate) * growth / salaries[t]
-    return fund
+        growth[t] = sum(share * asset[t] for share, asset in zip(shares[t], assets, strict=True)) / salaries[t]
+    return np.array([now.fund for now in years_of_saving(0.0, Returns(growth, growth), lambda *_: contribution_rate)])
 
 
 def lifestyle(years: int, switching_years: int) -> Array:

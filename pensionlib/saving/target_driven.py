@@ -26,6 +26,7 @@ class Solver:
     """How many funds, incomes, equity shares and values of each shock are tried.
 
     A plain grid has equal steps, of funds from 0 to 200 and incomes from 1 to 10, and Gauss-Hermite shocks.
+    Its funds reach further if the member starts with a large one.
     One that ``follows`` the member measures the fund in years of income, and crowds round each year's target,
     where utility has its kink. Its incomes span the likely ones, and its shocks are equally spaced.
 
@@ -58,12 +59,15 @@ class Solver:
     def axes(self, member: Member, preferences: Preferences, year: int) -> tuple[Array, Array]:
         """The grid's funds and incomes at the start of a year."""
         if not self.follows:
-            return np.linspace(0, 200, self.funds), np.linspace(1, 10, self.incomes)
+            top = max(200, 2 * member.initial_fund * 1.04**member.years)
+            return np.linspace(0, top, self.funds), np.linspace(1, 10, self.incomes)
         targets = member.targets
         usual = max(targets[-1], member.contribution_rate * member.incomes.sum() / member.incomes[year])
         centre = max(targets[year], 0.0) if isinstance(preferences, LossAversion) else 0.0
         finest = 0.01 * max(centre, 0.1 * usual) if centre else 0.01 * usual
-        low, high = np.arcsinh(np.array([-centre, 40 * max(usual, centre)]) / finest)
+        low, high = np.arcsinh(
+            np.array([-centre, 40 * max(usual, centre, member.initial_fund / member.incomes[0])]) / finest
+        )
         # Power utility curves everywhere, not just at a target, so it gets twice the points.
         count = self.funds * (1 if isinstance(preferences, LossAversion) else 2)
         below = int(np.ceil((count - 1) * -low / (high - low)))

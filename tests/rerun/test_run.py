@@ -1,4 +1,5 @@
 import json
+import re
 
 import nbformat
 import pandas as pd
@@ -160,6 +161,14 @@ def test_list(cli):
 
 
 @pytest.mark.slow
-def test_a_target_out_of_reach_is_bad_input(cli, tmp_path):
-    result = cli("run", "forsyth2019/explore", "-p", "contribution_rate", "5%", "--out", tmp_path)
-    assert (result.exit_code, "the highest possible is 440,681" in result.stderr) == (2, True)
+def test_a_target_out_of_reach_gets_the_rate_that_reaches_it(cli, tmp_path):
+    def run(folder, *pairs):
+        result = cli("run", "forsyth2019/explore", "-p", "paths", 20_000, *pairs, "--out", tmp_path / folder)
+        return " ".join(result.stdout.split()), pd.read_csv(tmp_path / folder / "tables/summary.csv", index_col=0)
+
+    said, _ = run("low", "-p", "contribution_rate", "5%")
+    assert "The highest expected wealth is 440,681" in said
+    _, summary = run("enough", "-p", "contribution_rate", re.search(r"save ([\d.]+%)", said)[1])
+    assert summary["mean"]["constant"] == pytest.approx(914_842, rel=0.04)
+    said, summary = run("rich", "-p", "initial_fund", "1e6")
+    assert "no risk is needed" in said and (summary.p_below_90 == 0).all()

@@ -54,9 +54,9 @@ def test_a_failed_point_loses_nothing_and_a_sweep_only_grows(cli, tmp_path):
             tmp_path,
         )
 
-    first = sweep("0.02,0.2")
-    assert (first.exit_code, "FAILED contribution_rate = 0.02: An expected" in first.stderr) == (1, True)
-    assert list(json.loads((tmp_path / "sweep.json").read_bytes())["failed"]) == ["contribution_rate = 0.02"]
+    first = sweep("0,0.2")
+    assert (first.exit_code, "FAILED contribution_rate = 0.0: contribution_rate" in first.stderr) == (1, True)
+    assert list(json.loads((tmp_path / "sweep.json").read_bytes())["failed"]) == ["contribution_rate = 0.0"]
     assert "1 are done already" in sweep("0.2,0.25").stdout
     for refused in (sweep("0.2"), sweep("0.2,0.25", "-p", "years", "31")):
         assert (refused.exit_code, "--force" in refused.stderr) == (2, True)

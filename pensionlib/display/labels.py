@@ -1,0 +1,77 @@
+"""What people read in place of the keys that name a table's rows and columns. The CSV files keep the keys."""
+
+import re
+
+_WORDS = {
+    "sd": "s.d.",
+    "var_fund": "fund, variance",
+    "var_contribution": "contribution, variance",
+    "sd_funding_level": "funding level, s.d.",
+    "sd_contribution_rate": "contribution rate, s.d.",
+    "sd_contribution": "contribution, s.d.",
+    "best_period_normalised": "best period, per unit of fund",
+    "p_target": "chance of the target",
+    "P(target)": "chance of the target",
+    "p_short": "chance of falling short",
+    "p_funded": "chance of being funded",
+    "p_below_80": "chance of under 80%",
+    "p_below_90": "chance of under 90%",
+    "P(W/Wd<0.8)": "chance of under 80%",
+    "P(W/Wd<0.9)": "chance of under 90%",
+    "mean/Wd": "mean / target",
+    "sd/Wd": "s.d. / target",
+    "surplus/Wd": "surplus / target",
+    "mean_rate": "mean saving rate",
+    "needed_rate": "saving rate needed",
+    "first_contribution": "this year's contribution",
+    "constant": "constant mix",
+    "lifestyle": "lifestyling",
+    "p_up": "chance of a jump up",
+    "up_chance": "chance of a jump up",
+    "p_min": "last share",
+    "W* (thousands)": "goal (thousands)",
+    "Wd (thousands)": "target (thousands)",
+    "QS optimal": "quadratic shortfall",
+    "FC": "fixed",
+    "TC": "targeted",
+    "u=none": "no cap",
+    "m*": "best period",
+}
+_SYMBOLS = {"lambda1": "λ₁", "lambda2": "λ₂", "lambda": "λ", "alpha": "α", "omega": "ω", "eta1": "η₁", "eta2": "η₂"}
+_SYMBOLS |= {"mu": "μ", "sigma": "σ", "mu_x": "μₓ", "sigma_x": "σₓ", "v1": "v₁", "v2": "v₂"}
+#: Settings, such as "mu_I=0.0175", with the form in which each value is shown.
+_SETTINGS = {
+    "mu_I": "salary growth {:.2%}",
+    "Fc": "saving {:.0%}",
+    "R": "replacing {:.0%}",
+    "Lmax": "leverage up to {:g}",
+    "m": "period {:g}",
+    "t": "month {:g}",
+    "u": "cap {:g}",
+    "w": "weight {:g}",
+    "i": "mean return {:.0%}",
+    "b": "({:g}-year blocks)",
+}
+_NUMBER = r"-?\d+(?:\.\d+)?"
+
+
+def phrase(key: str) -> str:
+    """A key in words, to stand inside a sentence."""
+    known = "|".join(map(re.escape, sorted(_WORDS, key=len, reverse=True)))
+    text = re.sub(rf"(?<![^ ])({known})(?![^ ,])(?! (mix|proportion))", lambda found: _WORDS[found[0]], key)
+    text = re.sub(rf"\b({'|'.join(_SETTINGS)})=({_NUMBER})(?![\d.%/])", _setting, text)
+    text = re.sub(r"\bp(\d\d?)\b", lambda found: f"{found[1]}{'st' if found[1] == '1' else 'th'} percentile", text)
+    text = re.sub(r"P\(W<(\d+)\)", r"chance of under \1", text)
+    text = re.sub(r"^A(?= (mean|s\.d|\d|chance))", "amortized", text)
+    text = re.sub(r"\w+", lambda word: _SYMBOLS.get(word[0], word[0]), text)
+    return re.sub(r"(?<=\S)=(?=\S)", "\xa0=\xa0", text).replace("_", " ")
+
+
+def label(key: str) -> str:
+    """A key in words, as a heading or in a legend. A symbol keeps its case."""
+    text = phrase(key)
+    return text[0].upper() + text[1:] if re.match(r"[a-z]{3}|s\.d", text) else text
+
+
+def _setting(found: re.Match[str]) -> str:
+    return _SETTINGS[found[1]].format(float(found[2]))
