@@ -47,6 +47,7 @@ benchmarks: setup
 	$(BIN)/python benchmarks/solvers.py
 	$(BIN)/python benchmarks/commands.py
 	$(BIN)/python benchmarks/imports.py
+	$(BIN)/python benchmarks/grading.py
 
 clean:
 	rm -rf _build

@@ -1,5 +1,6 @@
 """A copy of the book's sources that a student can edit and build."""
 
+import ast
 import json
 from itertools import groupby
 from pathlib import Path
@@ -45,9 +46,20 @@ def write_copy(folder: Path, solutions: bool) -> None:
 
 
 def _unsolved(content: bytes) -> bytes:
-    """The notebook with an empty cell in place of each solution."""
+    """The notebook with an empty cell in place of each solution, or stubs in place of an assignment's functions."""
     notebook = json.loads(content)
     cells: list[dict[str, Any]] = []
     for is_solution, run in groupby(notebook["cells"], lambda cell: "solution" in cell["metadata"].get("tags", [])):
-        cells += [_BLANK | {"id": f"answer-{len(cells)}"}] if is_solution else run
+        group = list(run)
+        stubs = [_stubs("".join(cell["source"])) for cell in group if "assignment" in cell["metadata"].get("tags", [])]
+        blank = _BLANK | {"id": f"answer-{len(cells)}"} | ({"source": stubs[0].splitlines(True)} if stubs else {})
+        cells += [blank] if is_solution else group
     return json.dumps(notebook | {"cells": cells}, indent=1, ensure_ascii=False).encode() + b"\n"
+
+
+def _stubs(source: str) -> str:
+    """Each function's signature and docstring, with no answer."""
+    lines = source.splitlines()
+    functions = (x for x in ast.parse(source).body if isinstance(x, ast.FunctionDef) and ast.get_docstring(x))
+    heads = ("\n".join(lines[function.lineno - 1 : function.body[0].end_lineno]) for function in functions)
+    return "# Your answer\n" + "\n\n\n".join(f"{head}\n    return None  # not attempted" for head in heads)

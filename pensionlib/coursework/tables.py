@@ -13,8 +13,6 @@ from pensionlib.rerun.catalogue import find, notebook_names
 from pensionlib.rerun.runner import Runner
 from pensionlib.rerun.script import Script
 
-__all__ = ["mark"]
-
 
 def mark(paper: str, table: str | int, mine: pd.DataFrame | Mapping[str, Mapping[str, float]]) -> pd.DataFrame:
     """Compare your own numbers with a paper's table, cell by cell.

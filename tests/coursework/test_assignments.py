@@ -1,0 +1,122 @@
+import ast
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize_scalar
+
+from pensionlib import InputError
+from pensionlib.coursework import assess
+from pensionlib.coursework.assignments import assignment
+from pensionlib.coursework.submissions import statements
+from pensionlib.replication.published import papers
+
+TARGETED = "owadally2013"
+
+
+def marked(chapter, source, *changes, seed=1):
+    for old, new in zip(changes[::2], changes[1::2], strict=True):
+        assert old in source
+        source = source.replace(old, new)
+    exec(source, namespace := {})
+    return assess(chapter, *(namespace[name] for name in assignment(chapter).functions), seed=seed)
+
+
+@pytest.fixture
+def solution(root):
+    return lambda x: ast.unparse(statements(root / "chapters" / x / "exercises.ipynb", assignment(x).functions))
+
+
+@pytest.mark.parametrize("chapter", papers())
+def test_the_published_solution_is_right_and_so_is_each_base_of_the_mistakes(chapter, solution):
+    assert marked(chapter, solution(chapter))
+    for stage in assignment(chapter).stages(np.random.default_rng(2)):
+        for case in stage.cases if stage.slipped else []:
+            np.testing.assert_allclose(stage.slipped((), **case.arguments), case.expected, rtol=1e-3, atol=1e-3)
+
+
+def test_another_method_is_right_for_any_seed(honest):
+    assert all(marked(TARGETED, honest, seed=seed).score == 1 for seed in range(20))
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        (
+            ["(F + C + lambda1 * D + lambda2 * S) * growth[t]", "F * growth[t] + C + lambda1 * D + lambda2 * S"],
+            "wrong end",
+        ),
+        (["range(1, T + 1)", "range(T)"], "wrong end"),
+        (
+            ["range(1, T + 1)", "range(T)", "(G + C) * (1 + assumed_return)", "G * (1 + assumed_return) + C"],
+            "wrong end",
+        ),
+        (["t in range(T)", "t in range(T - 1)"], "off by one"),
+        (["lambda2 * S", "lambda2 * (S - D)"], "off by one"),
+        (["growth[t]", "growth[t + 1]"], "off by one"),
+        (["growth[t]", "growth[t - 1]"], "off by one"),
+        (["+ assumed_return", "+ assumed_return / 100"], "percentage"),
+        (["growth[t]", "(1 + growth[t])"], "do not add 1"),
+        (["target - F", "F - target"], "sign"),
+        (["target - F", "np.mean(target - F)"], "shape"),
+    ],
+)
+def test_the_usual_mistakes_are_named(honest, changes, said):
+    result = marked(TARGETED, honest, *changes)
+    assert not result and said in result.note and "expected:" in repr(result)
+
+
+@pytest.mark.parametrize(
+    ("chapter", "old", "new", "said"),
+    [
+        (
+            "cairns1994",
+            "share * np.sqrt(terms * fresh / (1 - kept))",
+            "share**2 * terms * fresh / (1 - kept)",
+            "a variance",
+        ),
+        ("owadally2004", "np.sqrt(variance) *", "variance *", "a variance"),
+        ("owadally2004", "[-period:]", "[-period - 1:]", "off by one"),
+        (
+            "forsyth2019",
+            "np.multiply.outer(wealth + payment, growth)",
+            "np.multiply.outer(wealth, growth) + payment",
+            "wrong end",
+        ),
+        ("forsyth2019", "means.argmin(axis=1) / 40", "means.argmin(axis=1) * 2.5", "percentage"),
+        ("forsyth2019", "fp=value", "fp=(goal - grid) ** 2", "less well"),
+        ("blake2011", "income[..., None, None] * raises", "income[..., None, None]", "next year's income"),
+        ("blake2011", "np.clip(shares[year](fund, income), 0, 1)", "0.8", "less well"),
+    ],
+)
+def test_mistakes_in_the_other_assignments(solution, chapter, old, new, said):
+    assert said in marked(chapter, solution(chapter), old, new).note
+
+
+@pytest.mark.parametrize("fixed", ["target = 100", "assumed_return = 0.004", "lambda2 = 0.01 * (lambda2 > 0)"])
+def test_what_is_right_only_at_the_papers_parameters_scores_half_at_most(honest, fixed):
+    result = marked(TARGETED, honest, "    T = len", f"    {fixed}\n    T = len")
+    assert 0 < result.score <= 0.5 and "paper's parameters" in result.note
+
+
+def test_stages_earn_credit_and_the_smallest_case_is_shown(honest):
+    result = marked(TARGETED, honest, " + lambda2 * S", "")
+    assert result.score == 0.5
+    call = repr(result).partition("fails:\n")[2].partition("expected:")[0]
+    assert eval(call, {"np": np, "final_deficit": lambda growth, **_: growth.shape}) == (2, 1)
+
+
+def test_a_dynamic_programme_may_use_an_optimiser_or_a_coarse_grid(solution):
+    def step(wealth, payment, later_value, equity, chances, bond):
+        def mean(share, held):
+            return later_value((held + payment) * (bond + share * (equity - bond))) @ chances
+
+        return [minimize_scalar(mean, bounds=(0, 1), args=(held,)).fun for held in wealth]
+
+    exec(solution("forsyth2019").replace("41", "11").replace("400", "200").replace("/ 40", "/ 10"), coarse := {})
+    assert assess("forsyth2019", step, coarse["solve"], seed=3)
+
+
+def test_a_students_text_stays_text_and_a_wrong_call_is_explained():
+    assert "<script>" not in assess(TARGETED, lambda *_: "<script>")._repr_html_()
+    with pytest.raises(InputError, match="without calling them"):
+        assess(TARGETED, 1.0)
