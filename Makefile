@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: book test quick lint lowest bugs setup lab benchmarks clean
+.PHONY: book pdf test quick lint lowest bugs setup lab benchmarks clean
 
 book: setup
 	$(BIN)/pensionlib build
+
+pdf: setup
+	$(BIN)/pensionlib build --pdf _build/pensionlib.pdf
 
 # nbval comes first: the slow tests build the book from the notebooks that it has executed.
 test: lint

@@ -2,9 +2,15 @@ title: pensionlib
 author: The pensionlib developers
 copyright: "2026"
 only_build_toc_files: true
+exclude_patterns: [".*", _build, benchmarks, lock, pensionlib, tests]
+bibtex_bibfiles: [docs/_static/references.bib]
 
-# "pensionlib build" runs the notebooks and renders the executed copies. Jupyter Book's own cache looks only
-# at a notebook's cells, so it would serve old tables after the library or the data had changed.
+# Give the address, such as https://github.com/OWNER/pensionlib, to turn on the launch and edit buttons.
+repository:
+  url: ""
+  branch: main
+
+# The extension pensionlib.book runs the notebooks.
 execute:
   execute_notebooks: "off"
   stderr_output: warn
@@ -17,15 +23,18 @@ html:
 
 launch_buttons:
   binderhub_url: ""
+  notebook_interface: jupyterlab
   thebe: false
 
 sphinx:
-  extra_extensions: [sphinx.ext.autodoc, sphinx_exercise, sphinx-mathjax-offline]
+  extra_extensions: [pensionlib.book, sphinx.ext.autodoc, sphinx_exercise, sphinx-mathjax-offline]
   local_extensions: {reference: docs/_ext}
   config:
     add_module_names: false
     autodoc_member_order: bysource
     autodoc_typehints: none
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
     default_role: code
     toc_object_entries: false
     html_static_path: [docs/_static]

@@ -1,11 +1,12 @@
 format: jb-book
 root: index
 parts:
-  - caption: The papers
+  - caption: The sponsor's problem
     chapters:
       - file: chapters/cairns1994/index
         sections:
           - file: chapters/cairns1994/fund
+          - file: chapters/cairns1994/recursion
           - file: chapters/cairns1994/timing
           - file: chapters/cairns1994/basis
           - file: chapters/cairns1994/practice
@@ -20,14 +21,8 @@ parts:
           - file: chapters/owadally2004/control
           - file: chapters/owadally2004/explore
           - file: chapters/owadally2004/exercises
-      - file: chapters/blake2011/index
-        sections:
-          - file: chapters/blake2011/targets
-          - file: chapters/blake2011/strategy
-          - file: chapters/blake2011/sensitivity
-          - file: chapters/blake2011/grid
-          - file: chapters/blake2011/explore
-          - file: chapters/blake2011/exercises
+  - caption: The saver's problem
+    chapters:
       - file: chapters/owadally2013/index
         sections:
           - file: chapters/owadally2013/plans
@@ -41,11 +36,24 @@ parts:
       - file: chapters/forsyth2019/index
         sections:
           - file: chapters/forsyth2019/markets
+          - file: chapters/forsyth2019/bootstrap
+          - file: chapters/forsyth2019/programme
           - file: chapters/forsyth2019/strategies
           - file: chapters/forsyth2019/alternatives
           - file: chapters/forsyth2019/savers
           - file: chapters/forsyth2019/explore
           - file: chapters/forsyth2019/exercises
+      - file: chapters/blake2011/index
+        sections:
+          - file: chapters/blake2011/targets
+          - file: chapters/blake2011/programme
+          - file: chapters/blake2011/strategy
+          - file: chapters/blake2011/sensitivity
+          - file: chapters/blake2011/grid
+          - file: chapters/blake2011/explore
+          - file: chapters/blake2011/exercises
+  - caption: Both together
+    chapters:
       - file: chapters/synthesis/index
         sections:
           - file: chapters/synthesis/saver
@@ -72,5 +80,13 @@ parts:
       - file: docs/glossary
       - file: docs/bibliography
       - file: docs/library
+        sections:
+          - file: docs/library/markets
+          - file: docs/library/actuarial
+          - file: docs/library/funding
+          - file: docs/library/saving
+          - file: docs/library/replication
+          - file: docs/library/display
+          - file: docs/library/coursework
       - file: docs/architecture
       - file: docs/performance

@@ -151,7 +151,7 @@ def sweep(
 @exit_on_error()
 def init(folder: Path, no_solutions: bool) -> None:
     """Write an editable copy of the book's sources, for coursework."""
-    from pensionlib.rerun.working_copy import write_copy
+    from pensionlib.book.working_copy import write_copy
 
     write_copy(folder, solutions=not no_solutions)
     console.print(f"Wrote {folder}. Inside that folder, pensionlib's commands and notebooks use this copy.")
@@ -224,12 +224,19 @@ def check(chapters: Sequence[str], out: Path, update: bool) -> None:
 
 @app.command()
 @click.option("--out", type=_PATH, default="_build/html", metavar="DIR", help="The folder to write.")
+@click.option("--pdf", type=_PATH, metavar="FILE.pdf", help="Also print the whole book, through Chromium.")
 @exit_on_error()
-def build(out: Path) -> None:
+def build(out: Path, pdf: Path | None) -> None:
     """Run every notebook and write the book. Exits with 1 on a warning or a failed cell."""
-    from pensionlib.rerun.book import build as build_book
+    from pensionlib.book.pdf import require_printer, write_pdf
+    from pensionlib.book.site import build as build_book
 
+    if pdf:
+        require_printer(pdf)
     findings = build_book(out, console)
+    if pdf:
+        console.print(f"Printing {pdf}")
+        write_pdf(out, pdf)
     _conclude(findings.scorecard, out / "index.html", findings.failed_effects)
 
 

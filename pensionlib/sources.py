@@ -2,6 +2,8 @@
 
 import hashlib
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
@@ -21,6 +23,16 @@ def book_root() -> Path:
     if chosen := os.environ.get(ROOT_VARIABLE):
         return Path(chosen)
     return copy_holding(Path.cwd()) or shipped_root()
+
+
+@contextmanager
+def using_book(root: Path) -> Iterator[None]:
+    """Take this folder as the book, wherever the current folder is."""
+    earlier, os.environ[ROOT_VARIABLE] = os.environ.get(ROOT_VARIABLE, ""), str(root)
+    try:
+        yield
+    finally:
+        os.environ[ROOT_VARIABLE] = earlier
 
 
 def copy_holding(here: Path) -> Path | None:

@@ -7,6 +7,9 @@ from urllib.request import url2pathname
 
 import pytest
 from playwright.sync_api import sync_playwright
+from pypdf import PdfReader
+
+from pensionlib.book.pdf import write_pdf
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 pytestmark = [
@@ -32,6 +35,21 @@ INSPECT = """() => {
   };
 }"""
 
+#: Whatever is wider than the box that holds it, or than the page. A table may scroll only if it says so.
+CLIPPED = """async () => {
+  document.querySelectorAll('details').forEach(node => node.open = true);
+  document.querySelectorAll('.toggle-hidden').forEach(node => node.classList.remove('toggle-hidden'));
+  for (const frame of [1, 2, 3]) await new Promise(requestAnimationFrame);
+  const article = document.querySelector('article'), edge = article.getBoundingClientRect().right + 2;
+  const cut = node => node.scrollWidth > node.clientWidth + 2 && getComputedStyle(node).overflowX !== 'visible';
+  const out = node => node.getBoundingClientRect().right > edge && !node.closest('.pl-scrolls');
+  const phone = window.innerWidth < 500;
+  return [...article.querySelectorAll('*')]
+    .filter(node => node.clientWidth > 1 && !node.closest('mjx-assistive-mml, svg, mjx-stretchy-h, mjx-stretchy-v'))
+    .filter(node => (cut(node) || out(node)) && !(phone && node.matches('.pl-scrolls:not(.math)')))
+    .map(node => `${node.tagName}.${node.className}: ${node.textContent.slice(0, 40)}`).slice(0, 3);
+}"""
+
 
 @pytest.fixture(scope="module")
 def site(shell, root, tmp_path_factory):
@@ -54,13 +72,20 @@ def visit(browser, path):
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.goto(path.as_uri())
-    page.evaluate("window.MathJax?.startup?.promise")
+    page.evaluate("window.pensionlibFitted || window.MathJax?.startup?.promise")
     return page, faults
 
 
 def inspect(browser, path):
     page, faults = visit(browser, path)
     found = page.evaluate(INSPECT) | {"faults": faults}
+    if page.locator("article").count():
+        found["clipped"] = page.evaluate(CLIPPED)
+        page.set_viewport_size({"width": 1300, "height": 900})
+        found["clipped"] += [f"at 1300: {each}" for each in page.evaluate(CLIPPED)]
+        page.set_viewport_size({"width": 700, "height": 900})
+        page.emulate_media(media="print")
+        found["clipped"] += [f"in print: {each}" for each in page.evaluate(CLIPPED)]
     page.close()
     found["markup"] = re.findall(r".{0,30}(?:\$|\\[a-z(]|\{\{|```|\*\*).{0,30}", found["prose"])
     return found
@@ -68,11 +93,11 @@ def inspect(browser, path):
 
 @pytest.fixture(scope="module")
 def pages(browser, site):
-    paths = [site / "index.html", *site.glob("chapters/*/*.html"), *site.glob("docs/*.html")]
+    paths = [site / "index.html", *site.glob("chapters/*/*.html"), *site.glob("docs/**/*.html")]
     return {str(path): inspect(browser, path) for path in paths}
 
 
-@pytest.mark.parametrize("kind", ["faults", "images", "mathematics", "markup"])
+@pytest.mark.parametrize("kind", ["faults", "images", "mathematics", "markup", "clipped"])
 def test_no_page_has_faults(pages, kind):
     assert len(pages) > 5
     assert {name: page[kind] for name, page in pages.items() if page[kind]} == {}
@@ -90,7 +115,26 @@ def test_every_link_leads_somewhere(pages, site):
 def test_wide_tables_scroll_and_the_page_does_not(pages, browser, site):
     assert [name for name, page in pages.items() if page["overflow"] > 0] == []
     page, _ = visit(browser, site / "chapters/owadally2013/gains.html")
-    assert page.locator("#table-9 .pl-scroll").evaluate("box => { box.scrollLeft = 99; return box.scrollLeft }") == 99
+    assert page.locator("#table-9 .pl-scrolls").evaluate("box => { box.scrollLeft = 30; return box.scrollLeft }") == 30
+
+
+def test_clipping_is_noticed(browser, site):
+    page, _ = visit(browser, site / "chapters/owadally2013/gains.html")
+    page.evaluate("document.querySelectorAll('div.math > mjx-container').forEach(x => x.style.minWidth = '900px')")
+    assert page.evaluate(CLIPPED)
+
+
+def test_the_pdf_has_contents_with_the_right_page_numbers(site, tmp_path, monkeypatch):
+    (tmp_path / "_config.yml").write_text("title: Short")
+    files = ["chapters/cairns1994/recursion", "chapters/synthesis/saver", "docs/glossary"]
+    (tmp_path / "_toc.yml").write_text(str({"root": "index", "chapters": [{"file": name} for name in files]}))
+    monkeypatch.setenv("PENSIONLIB_BOOK", str(tmp_path))
+    write_pdf(site, tmp_path / "book.pdf")
+    texts = [" ".join(page.extract_text().split()) for page in PdfReader(tmp_path / "book.pdf").pages]
+    for title in ("One saver, six strategies", "Glossary"):
+        number = int(re.search(rf"{title} ?(\d+)", texts[0])[1])
+        assert texts[number - 1].startswith(title) and texts[number - 1].endswith(str(number))
+    assert "highest rate" in " ".join(texts)
 
 
 def test_search_finds_a_term(browser, site):

@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+from pensionlib.display import label
 from pensionlib.parameters import declared
 from pensionlib.rerun.catalogue import find, notebook_names
 
@@ -34,3 +35,23 @@ def test_every_parameter_is_used(name):
 @pytest.mark.parametrize("name", notebook_names())
 def test_notebooks_are_stored_without_outputs(name):
     assert not any(cell.get("outputs") for cell in json.loads(find(name).path.read_bytes())["cells"])
+
+
+def test_the_code_on_show_is_short():
+    folded = {"parameters", "hide-input", "remove-input"}
+    shown = (cell for name in notebook_names() for cell in find(name).cells if not folded & set(cell.tags))
+    assert sum(cell.kind == "code" and len(cell.source.splitlines()) > 20 for cell in shown) <= 5
+
+
+@pytest.mark.parametrize(
+    ("key", "words"),
+    [
+        ("synthetic: mu_I=0.0175", "Synthetic: salary growth 1.75%"),
+        ("TC p95", "Targeted 95th percentile"),
+        ("sd_funding_level", "Funding level, s.d."),
+        ("constant proportion", "Constant proportion"),
+        ("lambda1", "λ₁"),
+    ],
+)
+def test_labels_are_for_people(key, words):
+    assert label(key) == words

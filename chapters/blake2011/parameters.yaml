@@ -21,6 +21,12 @@ notebooks:
       <<: [*feelings, *member]
       target_discount_rate: *discount
       life_table_file: *file
+  programme:
+    parameters:
+      target: {paper: 10.0, at_least: 0.1, at_most: 1000}
+      years: {paper: 8, at_least: 1, at_most: 20}
+      loss_aversion: {paper: 4.5, above: 0, at_most: 100}
+      interim_weight: {paper: 0.5, at_least: 0, at_most: 10}
   strategy:
     parameters:
       <<: [*feelings, *member, *market, *sample]

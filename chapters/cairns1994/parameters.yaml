@@ -13,6 +13,12 @@ notebooks:
     parameters:
       <<: *market
       seed: {<<: *seed, paper: 1994}
+  recursion:
+    parameters:
+      share: {paper: 0.2, at_least: 0.01, at_most: 1}
+      volatility: {paper: 0.2, at_least: 0.01, at_most: 0.5}
+      paths: {paper: 20000, at_least: 100, at_most: 400000}
+      seed: {<<: *seed, paper: 1994}
   timing:
     parameters: *market
   basis:

@@ -18,6 +18,19 @@ notebooks:
       first_year: {paper: 1926, at_least: 1926, at_most: 2008}
       last_year: {paper: 2015, at_least: 1936, at_most: 2018}
     ordered: [[first_year, last_year]]
+  bootstrap:
+    parameters:
+      <<: *sample
+      paths: {paper: 20000, at_least: 100, at_most: 500000}
+      block_years: {paper: 5.0, at_least: 1, at_most: 100}
+  programme:
+    parameters:
+      goal: {paper: 100.0, above: 0, at_most: 1.0e+9}
+      years: {paper: 10, at_least: 1, at_most: 60}
+      up: {paper: 1.3, above: 1, at_most: 3}
+      down: {paper: 0.85, at_least: 0.1, at_most: 1}
+      bond: {paper: 1.02, at_least: 0.95, at_most: 1.1}
+    ordered: [[down, bond], [bond, up]]
   strategies:
     parameters:
       <<: [*saver, *sample]

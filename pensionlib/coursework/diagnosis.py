@@ -42,8 +42,9 @@ def _explains(mistaken: Callable[[Case], Any], case: Case, actual: Array, likene
         theirs = np.asarray(mistaken(case), dtype=float)
     except (ArithmeticError, ValueError):
         return False
+    size = np.nan_to_num(np.abs(theirs), posinf=0)
     is_shaped = theirs.shape == case.expected.shape
-    return is_shaped and agrees(actual, theirs, case.tolerance + likeness * np.nan_to_num(np.abs(theirs), posinf=0))
+    return is_shaped and agrees(actual, theirs, case.tolerance + likeness * (size + size.mean()))
 
 
 def _explanations(stage: Stage) -> Iterator[tuple[str, Callable[[Case], Any]]]:

@@ -143,6 +143,8 @@ def optimal_policy(
             investing = _expectation(later_funds, invested * growth, weights, solver.extrapolate)
         outcomes = (investing @ tables.reshape(-1, investing.shape[1]).T).T.reshape(*value.shape, -1)
         shares.append(choices[outcomes.argmax(axis=2)])
+        if not member.contribution_rate:  # with nothing invested, every share ties
+            shares[-1][:, 0] = shares[-1][:, 1]
         value = preferences.interim_weight * felt(year) + preferences.patience * outcomes.max(axis=2)
     return OptimalPolicy(axes, np.array(shares[::-1]), solver.follows)
 

@@ -1,5 +1,6 @@
 """What the book's Markdown pages say about the notebooks' results, as MyST substitutions."""
 
+import re
 from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
@@ -8,6 +9,7 @@ from nbformat import NotebookNode
 
 from pensionlib.display.figures import as_png, panels
 from pensionlib.display.tables import grid, label
+from pensionlib.errors import require
 from pensionlib.formatting import number
 from pensionlib.replication import claims, scorecard
 from pensionlib.replication.effects import OUTCOMES
@@ -50,6 +52,24 @@ class Findings:
             "totals": _counts({paper: self._of(paper) for paper in papers()} | {"all": self.scorecard}),
         }
         return {"book": book, **{chapter: self._chapter(chapter) for chapter in chapters}}
+
+    def failures(self) -> list[str]:
+        return [*(str(verdict) for verdict in self.scorecard if verdict.status == "failed"), *self.failed_effects]
+
+    def pictures(self, text: str) -> dict[str, str]:
+        """The notebooks' figures that this text cites, as ``{{ pictures["chapter/notebook/figure"] }}``."""
+        drawn = {
+            f"{name}/{record['name']}": output
+            for name, notebook in self.executed.items()
+            for record, output in results.records(notebook, "figure")
+        }
+        found = {}
+        for key in re.findall(r'pictures\["(\w+/\w+/[^"]+)"\]', text):
+            require(key in drawn, f"A page cites the picture {key!r}, which no notebook draws.")
+            png, options = drawn[key]["data"]["image/png"].strip(), drawn[key]["metadata"]["image/png"]
+            source = f"data:image/png;base64,{png}"
+            found[key] = f'<p><img src="{source}" width="{options["width"]}" alt="{escape(options["alt"])}"></p>'
+        return found
 
     def _of(self, paper: str) -> list[Verdict]:
         return [verdict for verdict in self.scorecard if verdict.paper == paper]
