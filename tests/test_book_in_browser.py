@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import unquote, urlparse
 from urllib.request import url2pathname
 
@@ -129,7 +130,8 @@ def test_the_pdf_has_contents_with_the_right_page_numbers(site, tmp_path, monkey
     files = ["chapters/cairns1994/recursion", "chapters/synthesis/saver", "docs/glossary"]
     (tmp_path / "_toc.yml").write_text(str({"root": "index", "chapters": [{"file": name} for name in files]}))
     monkeypatch.setenv("PENSIONLIB_BOOK", str(tmp_path))
-    write_pdf(site, tmp_path / "book.pdf")
+    with ThreadPoolExecutor() as thread:  # this one has a browser running already
+        thread.submit(write_pdf, site, tmp_path / "book.pdf").result()
     texts = [" ".join(page.extract_text().split()) for page in PdfReader(tmp_path / "book.pdf").pages]
     for title in ("One saver, six strategies", "Glossary"):
         number = int(re.search(rf"{title} ?(\d+)", texts[0])[1])

@@ -62,7 +62,7 @@ class Extension:
         self.digests = {page: hashlib.sha256(text.encode()).hexdigest() for page, text in contents.items()}
         if app.builder.format == "html":
             (static := Path(app.outdir, "_static")).mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(STYLESHEET, static / "results.css")
+            (static / "results.css").write_bytes(STYLESHEET.read_bytes() + _FIT.with_name("pages.css").read_bytes())
             shutil.copyfile(_FIT, static / _FIT.name)
 
     def outdated(self, app: Sphinx, environment: Any, *_: set[str]) -> list[str]:

@@ -8,7 +8,8 @@
       const before = box.style.width;
       box.style.width = "1px";
       const size = parseFloat(getComputedStyle(inner).fontSize);
-      box.style.setProperty("--ems", (1.03 * box.scrollWidth) / size + 0.5);
+      const width = Math.max(box.scrollWidth, inner.scrollWidth, inner.querySelector("mjx-math")?.scrollWidth ?? 0);
+      box.style.setProperty("--ems", (1.03 * width) / size + 0.5);
       box.style.setProperty("--size", `${size}px`);
       box.style.width = before;
       box.classList.add("pl-fitted");

@@ -47,6 +47,8 @@ def write_pdf(site: Path, out: Path) -> None:
         page.set_default_timeout(600_000)
         page.goto(joined.as_uri())
         page.evaluate("window.pensionlibFitted")
+        if page.locator(".math:not(:has(mjx-container))").count():
+            raise RuntimeError("MathJax did not typeset the book's mathematics, so no PDF was written.")
         options: dict[str, Any] = {"format": "A4", "print_background": True, "display_header_footer": True}
         options |= {"header_template": "<span></span>", "footer_template": _FOOTER}
         draft = PdfReader(io.BytesIO(page.pdf(**options)))
@@ -84,6 +86,8 @@ def _joined(site: Path) -> str:
             continue
         path = site / f"{name}.html"
         soup: Any = BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+        if settings := soup.find("script", string=re.compile(r"window\.MathJax")):
+            assets = {"settings": str(settings)} | assets
         for tag in soup.select("head link[rel=stylesheet], head script[src*=mathjax], head script[src*='fit.js']"):
             attribute = "href" if tag.name == "link" else "src"
             tag[attribute] = urljoin(path.as_uri(), tag[attribute])

@@ -63,6 +63,7 @@ def _render(root: Path, work: Path) -> dict[str, bytes]:
     config = yaml.safe_load((root / "_config.yml").read_text(encoding="utf-8"))
     sphinx = config.setdefault("sphinx", {})
     sphinx["extra_extensions"] = list(dict.fromkeys([*(sphinx.get("extra_extensions") or []), _EXTENSION]))
+    sphinx["local_extensions"] = {name: str(root / x) for name, x in (sphinx.get("local_extensions") or {}).items()}
     (work / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
     command = [sys.executable, "-X", "utf8", "-c", "from jupyter_book.cli.main import main; main()", "build", str(root)]
     options = ["--config", str(work / "_config.yml"), "--path-output", str(work)]
@@ -73,7 +74,7 @@ def _render(root: Path, work: Path) -> dict[str, bytes]:
     done = subprocess.run(
         [*command, *options, "--warningiserror", "--keep-going", "--quiet"],
         cwd=root,
-        env=os.environ | {FAILURES_KNOWN_VARIABLE: "1"},
+        env=os.environ | {FAILURES_KNOWN_VARIABLE: "1", "NO_COLOR": "1"},
         capture_output=True,
         encoding="utf-8",
         check=False,

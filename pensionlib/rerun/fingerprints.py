@@ -10,7 +10,12 @@ from pensionlib.sources import PACKAGE
 
 
 def library_files() -> list[Path]:
-    paths = (path for path in PACKAGE.rglob("*") if not {"_book", "__pycache__"} & set(path.relative_to(PACKAGE).parts))
+    """Those that a notebook's results can depend on, which the book's rendering is not."""
+    paths = (
+        path
+        for path in PACKAGE.rglob("*")
+        if not {"_book", "book", "__pycache__"} & set(path.relative_to(PACKAGE).parts)
+    )
     return [path for path in paths if path.is_file()]
 
 
