@@ -24,7 +24,11 @@ from pensionlib.sources import STYLESHEET, using_book
 from pensionlib.terminal import errors
 
 #: Tags that only cause console errors: font hints, refused in a page opened from disk, and Thebe, which is off.
-_UNWANTED = re.compile(rb'<link rel="preload" as="font"[^>]*>|<script[^<]*(?:THEBE_JS_URL|sphinx-thebe)[^<]*</script>')
+#: MathJax's checksum goes too: only pages that are rendered a second time would have it.
+_UNWANTED = re.compile(
+    rb'<link rel="preload" as="font"[^>]*>|<script[^<]*(?:THEBE_JS_URL|sphinx-thebe)[^<]*</script>'
+    rb"|(?<=tex-chtml\.js)\?v=\w+"
+)
 _FIT = Path(__file__).with_name("fit.js")
 _GENERATED_PAGES = ("genindex", "search", "py-modindex")
 _log = logging.getLogger(__name__)

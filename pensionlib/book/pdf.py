@@ -44,9 +44,9 @@ def write_pdf(site: Path, out: Path) -> None:
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         (joined := Path(folder, "book.html")).write_text(_joined(site.resolve()), encoding="utf-8")
         page = playwright.chromium.launch(executable_path=_chromium()).new_page(viewport={"width": 680, "height": 960})
-        page.set_default_timeout(600_000)
+        page.set_default_timeout(240_000)
         page.goto(joined.as_uri())
-        page.evaluate("window.pensionlibFitted")
+        page.evaluate("Promise.race([window.pensionlibFitted, new Promise(late => setTimeout(late, 240000))])")
         if page.locator(".math:not(:has(mjx-container))").count():
             raise RuntimeError("MathJax did not typeset the book's mathematics, so no PDF was written.")
         options: dict[str, Any] = {"format": "A4", "print_background": True, "display_header_footer": True}
@@ -90,7 +90,7 @@ def _joined(site: Path) -> str:
             assets = {"settings": str(settings)} | assets
         for tag in soup.select("head link[rel=stylesheet], head script[src*=mathjax], head script[src*='fit.js']"):
             attribute = "href" if tag.name == "link" else "src"
-            tag[attribute] = urljoin(path.as_uri(), tag[attribute])
+            tag[attribute] = urljoin(path.as_uri(), tag[attribute]).partition("?")[0]  # or MathJax loads twice
             assets[tag[attribute]] = str(tag)
         article = _for_paper(soup.select_one("article"), name, path, site)
         title = f'<a href="#{_anchor(name)}">{escape(article.h1.get_text())}</a>'
