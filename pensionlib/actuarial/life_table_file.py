@@ -34,6 +34,8 @@ def read_rates(
         table, column = choice
         table, first_age, is_open = _by_age(table, column)
         kind = life_table_columns.kind(table, column)
+        is_unclear = kind is None and re.search(r"\brates?\b", table.heading(column))
+        doubt = "CHECK: taken as q. If these are central rates, head the column mx" if is_unclear else ""
         if kind not in _SOURCES:
             is_lx = column in table.named(["lx", "l x"]) and len(table.matching(r"\bl ?x\b")) == 1
             require(kind is None or is_lx, f"{table.name}: {table.label(column)!r} holds neither q, l, p nor m.")
@@ -43,7 +45,7 @@ def read_rates(
         rates, ending = _closed(table, first_age, rates, is_open, ends_unknown=kind == "l")
         _require_plausible(table, column, first_age, rates)
     facts = [f"sheet {table.sheet!r}" * bool(table.sheet), *where, f"column {table.label(column)!r}"]
-    facts += [life_table_columns.sex_of(choice) or "", _SOURCES[kind or "q"], ending]
+    facts += [life_table_columns.sex_of(choice) or "", doubt or _SOURCES[kind or "q"], ending]
     return first_age, rates, "; ".join(filter(None, facts))
 
 
@@ -56,7 +58,9 @@ def _by_age(table: Table, column: int) -> tuple[Table, int, bool]:
         keyed = [row for row in rows if ages.age(row.cell(own[-1]))]
         table = replace(table, key=own[-1], rows=sorted(keyed), strays=[])
         require(keyed, f"{table.name} has no ages in the column {table.label(own[-1])!r}.")
-    table.require_whole([column])
+    # The first year of life may be given in weeks and months too.
+    strays = [x for x in table.strays if not re.match(r"\d+\W*(day|week|month|日|週|月)", x[0].cell(table.key).lower())]
+    replace(table, strays=strays).require_whole([column])
     found = [age for row in table.rows if (age := ages.age(row.cell(table.key)))]
     years = [age.years for age in found]
     choices.require_one_group(table, years, "ages", [column])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from pensionlib.files.layout import Keys
 
-_YEARS = r"(?: ?(?:years?(?: old)?|yrs?|ans?|jahre?|lat|歳))?"
+_YEARS = r"(?: ?(?:years?(?: old)?|yrs?|ans?|jahre?|lat|歳|年))?"
 _AGE = rf"(?:age ?|y_?)?(?P<age>1?\d?\d|0\d\d)(?:[.,]0+)?{_YEARS}"
 _SINGLE = re.compile(rf"{_AGE}(?: ?(?:-|–|—|to) ?(?P<end>\d+){_YEARS})?")
 _OPEN = re.compile(

@@ -49,7 +49,7 @@ def tidy_rows(lines: Iterable[tuple[int, Sequence[str]]], name: str) -> list[Row
     for line, cells in lines:
         count += len(cells)
         require(count <= MOST_CELLS, f"{name} has more than the limit of {MOST_CELLS:,} cells.")
-        if any(texts := [_tidy(cell) for cell in cells]):
+        if "".join(texts := [_tidy(cell) for cell in cells]).strip("-=_:| "):  # neither empty nor a ruled line
             rows.append(Row(line, texts))
             require(len(rows) <= MOST_ROWS, f"{name} has more than the limit of {MOST_ROWS:,} rows.")
     return rows

@@ -16,7 +16,7 @@ _SUMMARY = re.compile(
     r"|\d{4} ?(-|–|to) ?\d{4}$",
     re.I,
 )
-_NOTE = re.compile(r"#(?!n/a|\S+[!?]$)|\W*(notes?|sources?)\b", re.I)
+_NOTE = re.compile(r"#(?!n/a|\S+[!?]$)|\W*(notes?|sources?)\b.", re.I)
 _DEEPEST_HEADING = 200  # rows
 
 
@@ -64,6 +64,7 @@ def tables_in(sheet: Sheet, file: str, keys: Keys) -> list[Table]:
         between = []
     if tables:
         tables[-1].strays.extend(_strays(between, keys, trailing=True))
+        tables[-1].footnotes.extend(" ".join(filter(None, row.cells)) for row in between[:50])
     return [table for table in tables if len(table.rows) > 1 or len(tables) == 1]
 
 
@@ -81,7 +82,7 @@ def _key_column(rows: list[Row], keys: Keys) -> tuple[list[Row], int | None]:
                 return filled, column
     for column in range(12):
         texts = [text if keys.accepts(text := row.cell(column)) else None for row in top]
-        if any(None not in (run := set(texts[n : n + 8])) and len(run) > 3 for n in range(len(texts) - 7)):
+        if any(None not in (run := set(texts[n : n + 5])) and len(run) > 3 for n in range(len(texts) - 4)):
             return rows, column
     return rows, None
 
@@ -159,15 +160,21 @@ def _columns(headings: list[Row], first: Row, sheet: Sheet, keys: Keys) -> list[
     """Each column's headings. One that stands alone above several columns belongs to them all."""
     width = max(len(row.cells) for row in headings)
     named = [any(row.cell(column) for row in headings[1:]) for column in range(width)]
-    keyed = [_names_keys(headings[-1].cell(column), keys) for column in range(width)]
+    keyed = [any(_names_keys(row.cell(column), keys) for row in headings) for column in range(width)]
     layers, in_groups = [[headings[-1].cell(column) for column in range(width)]], True
     for row in reversed(headings[:-1]):
         cells = [row.cell(column) for column in range(width)]
         spans = {column: span for (line, column), span in (sheet.spans or {}).items() if line == row.line}
         adjacent = [left for left, right in pairwise(row.filled) if right == left + 1]
-        in_groups = in_groups and not any(layers[0][column] and number_text(first.cell(column)) for column in adjacent)
+        is_header = any(_names_keys(cell, keys) for cell in row.cells)  # with a row of units under it
+        in_groups = is_header or (
+            in_groups and not any(layers[0][column] and number_text(first.cell(column)) for column in adjacent)
+        )
         for column in row.filled:
-            for other in range(column + 1, min(column + spans.get(column, 1), width) if spans else width * in_groups):
+            for other in range(
+                column + 1,
+                min(column + spans.get(column, 1), width) if spans else width * (in_groups and not is_header),
+            ):
                 if cells[other] or keyed[other] or not named[other]:
                     break
                 cells[other] = cells[column]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Self
 
@@ -28,6 +28,8 @@ class Table:
     strays: list[tuple[Row, str]]
     titles: tuple[str, ...]
     day_shift: int
+    #: The lines of text under the table.
+    footnotes: list[str] = field(default_factory=list)
 
     @property
     def name(self) -> str:

@@ -26,7 +26,9 @@ def plan(table: Table, columns: Mapping[str, int], asked: str | None, is_excess:
     if asked == "none":
         return [], None
     found = [] if asked == "us" else inflation_columns(table, asked, columns)
-    headings = {series: plain(table.heading(column)) for series, column in columns.items()}
+    headings = {
+        series: plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", table.label(column))) for series, column in columns.items()
+    }
     nominal = [series for series in columns if re.search(_NOMINAL, headings[series])]
     real = [x for x in columns if x not in nominal and re.search(_REAL, headings[x])]
     real += [x for x in columns if x not in real and any(_is_deflated(table, columns[x], by) for by in found[:3])]
@@ -38,7 +40,11 @@ def plan(table: Table, columns: Mapping[str, int], asked: str | None, is_excess:
         return [], None
     if asked == "us":
         return rest, None
-    titles = plain(" ".join((table.sheet, *table.titles)))
+    # A footnote may only explain how real returns are found, so it counts if it says what these are.
+    stating = [
+        note for note in table.footnotes if re.search(r"\b(are|in|all|is)( \w+){0,2} (real|nominal)\b", plain(note))
+    ]
+    titles = plain(" ".join((table.sheet, *table.titles, *stating)))
     titled_real, titled_nominal = re.search(_REAL, titles), re.search(_NOMINAL, titles)
     if not (found or asked):
         if nominal or is_excess or (titled_nominal and not titled_real):
@@ -50,7 +56,7 @@ def plan(table: Table, columns: Mapping[str, int], asked: str | None, is_excess:
         return [], None
     column = one_column(table, found, repr(asked) if asked else "inflation", "--inflation")
     if not asked and rest != nominal and (real or (titled_real and not titled_nominal)):
-        said = f"{table.label(columns[real[0]])!r} is real" if real else "the title speaks of real values"
+        said = f"{table.label(columns[real[0]])!r} is real" if real else "a title or note speaks of real values"
         raise Incomplete(
             f"{table.name}: {said}, and there is an inflation column. If both series are real, give --inflation none. "
             f"To deflate {' and '.join(rest)}, give --inflation {table.option(column)!r}.",

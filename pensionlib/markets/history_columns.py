@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from pensionlib.files.cells import number_text, plain
 from pensionlib.files.choices import Incomplete, on_one_sheet, one_column
+from pensionlib.files.dates import DATES
 from pensionlib.files.table import Table
 
 _NAMES = {
@@ -13,7 +14,7 @@ _NAMES = {
     "inflation": ["inflation", "cpi", "rpi", "cpi inflation", "price inflation", "infl"],
 }
 _WORDS = {series: rf"\b({'|'.join(names)})\b" for series, names in _NAMES.items()} | {
-    "inflation": r"\b(\w{0,3}cpi\w*|rpi\w?|hicp|h?vpi|ipca?|kpi|infl\w*|inf|deflator|teuerung\w*)\b"
+    "inflation": r"\b(\w{0,3}cpi\w*|rpi\w?|hicp|h?vpi|ipca?|kpi|pce|wpi|infl\w*|inf|deflator|teuerung\w*)\b"
     r"|(consumer|retail) price|price level|cost of living|物価|インフレ"
 }
 #: A heading with one of these is not the series itself, whatever else it says.
@@ -79,7 +80,8 @@ def riskless_column(table: Table, series: str, column: int) -> int | None:
 def require_shared_dates(table: Table, column: int) -> None:
     """Series may stand side by side, each with dates of its own."""
     for other in range(table.key + 1, column):
-        if table.columns[other][-1:] == table.columns[table.key][-1:] != ():
+        name = table.columns[table.key][-1:]
+        if name and table.columns[other][-1:] == name and any(plain(name[0]) in names for names in DATES.names):
             for row in table.rows:
                 if number_text(row.cell(column)) and row.cell(other) != row.cell(table.key):
                     raise table.error(row, "the columns of dates disagree. Put the series beside one column of dates.")

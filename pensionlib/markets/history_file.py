@@ -1,5 +1,6 @@
 """Reading a history of returns as its publisher issues it. What is ambiguous is refused, never guessed."""
 
+import re
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import numpy as np
 from pensionlib.arrays import Array
 from pensionlib.errors import InputError, require, unknown
 from pensionlib.files import choices
+from pensionlib.files.cells import plain
 from pensionlib.files.dates import DATES, month_name, months_of
 from pensionlib.files.opening import open_tables
 from pensionlib.files.table import Table
@@ -111,6 +113,9 @@ def _history(
         table, {x: c for x, c in used.items() if x not in indices}, numbers, units, step
     )
     returns, growth = numbers | fractions, {}
+    for series in (x for x in fractions if re.search(r"\b(log|ln|logarithmic)\b", plain(table.label(used[x])))):
+        returns[series] = np.expm1(returns[series])
+        notes.append(f"{table.label(used[series])!r} holds log returns")
     for series, column in assets.items():
         total = 1 + returns[series] + (returns["riskless"] if series in excess else 0)
         table.refuse(column, total <= 0, "is a return of -100% or below.")
@@ -190,4 +195,6 @@ def _basis(table: Table, assets: Mapping[str, int], nominal: list[str], by: int 
         return f"{which}nominal and deflated" + (" by US consumer prices" if by is None else "")
     if asked or history_columns.inflation_columns(table, None, assets):
         return "real already, and not deflated"
-    return "taken as real, as there is no inflation column"
+    unused = [table.label(column) for column in table.numeric() if column not in assets.values()]
+    doubt = f"; CHECK that none of these is one: {choices.listed(unused, 8)}" * bool(unused)
+    return f"taken as real, as there is no inflation column{doubt}"

@@ -68,6 +68,13 @@ def test_the_sexes_in_every_layout(save):
         save([["Males"], *table("age,qx", MEN), [], ["Females"], *table("age,qx", WOMEN)]),
         save({"Men": table("age,qx", MEN), "Women": table("age,qx", WOMEN)}, "xls"),
         save(table("age,male,female", MEN, WOMEN)),
+        save(
+            [
+                [None, "Males", None, "Females"],
+                ["Age", "lx", "qx", "lx", "qx"],
+                *table("years,no.,rate,no.,rate", AGES, MEN, AGES, WOMEN),
+            ]
+        ),
         save(long),
     ]:
         refusal(path)

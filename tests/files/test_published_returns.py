@@ -226,3 +226,17 @@ def test_any_layout_comes_back_the_same(save, random, suffix):
         everything = [[None, *row] for row in everything]
     options = {"separator": random.choice(",;\t|"), "encoding": random.choice(["utf-8-sig", "utf-16", "cp1250"])}
     assert_known(read_history(save(everything, suffix, **options)))
+
+
+def test_other_ways_to_say_what_a_column_holds(save):
+    camel = save(table("Year,EquityReal,BondReal,Inflation", EQUITY, BOND, PRICES))
+    assert_known(read_history(camel, equity="B", bond="C"))
+    assert_known(read_history(save(table("year,log equity,ln bond", np.log1p(EQUITY), np.log1p(BOND)))))
+    noted = [*table("year,equity,bond,inflation", EQUITY, BOND, PRICES), ["Note: all returns are real."]]
+    assert "--inflation none" in refusal(save(noted))
+    assert (
+        "none of these is one: 'Prices'"
+        in read_history(save(table("year,equity,bond,Prices", *NOMINAL, PRICES))).source
+    )
+    header, *rows = tidy()
+    assert_known(read_history(save([header, ["---"] * 3, *rows], separator="|")))
