@@ -29,7 +29,7 @@ notebooks:
   explore_saver:
     parameters:
       <<: [*sample, *own_history]
-      paths: {paper: 20000, at_least: 100, at_most: 400000}
+      paths: {paper: 20000, at_least: 100, at_most: 200000}
       age: {paper: 35, at_least: 15, at_most: 84}
       retirement_age: {paper: 65, at_least: 25, at_most: 85}
       salary: {paper: 50000.0, above: 0, at_most: 1.0e+12}
