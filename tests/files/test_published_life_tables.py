@@ -80,6 +80,7 @@ def test_the_sexes_in_every_layout(save):
         refusal(path)
         assert_rates(read_life_table(path, sex="male"), MEN)
         assert_rates(read_life_table(path, sex="female"), WOMEN)
+    assert_rates(read_life_table(save({"A": table("age,q", MEN), "B": table("age,q", WOMEN)}, "xls"), sheet="B"), WOMEN)
     assert "its rates are male" in refusal(save([["Males"], *table("age,qx", MEN)]), sex="female")
 
 

@@ -240,3 +240,11 @@ def test_other_ways_to_say_what_a_column_holds(save):
     )
     header, *rows = tidy()
     assert_known(read_history(save([header, ["---"] * 3, *rows], separator="|")))
+
+
+def test_options_as_keywords(save):
+    ours = table("year,land,equity,bond,Prices", ["A"] * 30, 100 * NOMINAL[0], 100 * NOMINAL[1], 100 * PRICES)
+    path = save(ours + table("", ["B"] * 30, BOND, EQUITY, PRICES)[1:])
+    assert_known(read_history(path, inflation_column="Prices", where={"land": "A"}))
+    low = table("year,equity,bond", 100 * EQUITY, BOND)  # a bond that earns a few hundredths of one percent
+    assert read_history(save(low), "percent").bond - 1 == pytest.approx(BOND / 100)

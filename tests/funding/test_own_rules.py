@@ -5,7 +5,7 @@ import pytest
 
 from pensionlib import InputError
 from pensionlib.actuarial import annuity_due, balanced
-from pensionlib.funding import Amortization, Limits, Spreading, compare_rules, simulate
+from pensionlib.funding import Amortization, Limits, Spreading, compare_rules, simulate, simulated_by_period
 from pensionlib.markets import Lognormal
 
 PLAN = balanced(250, 0.03, 14)
@@ -41,3 +41,9 @@ def test_an_opening_deficit_has_its_closed_form():
 def test_a_bad_contribution_names_its_year(bad):
     with pytest.raises(InputError, match="Mine: In year 3, the rule's contribution"):
         compare_rules(PLAN, {"Mine": lambda year, fund, liability: bad if year == 3 else 5}, GROWTH)
+
+
+def test_a_frontier_is_net_of_salary_growth():
+    wages = np.full_like(GROWTH, 1.02)
+    frontier = simulated_by_period(PLAN, Spreading, GROWTH, [1], salary_growth=wages)
+    assert frontier.mean_fund[1] == pytest.approx(GROWTH[-1].mean() / 1.02 / 1.03)

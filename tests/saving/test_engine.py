@@ -158,13 +158,13 @@ def test_the_loss_averse_solver_against_brute_force_from_a_fund(fund, solver):
 
 
 def test_a_loss_averse_saver_feels_money_in_salaries_and_foresees_her_fee():
-    feelings, solver = LossAversion(2.0, 0.7, 1.2, 0.3, 0.9), Solver(40, 4, 6, 9, follows=True)
+    feelings, solver = LossAversion(6.0, 0.5, 1.2, 0.3, 0.9), Solver(40, 4, 6, 9, follows=True)
     net = TwoAssets(replace(MARKET.equity, mean_log=MARKET.equity.mean_log - 0.01), 1.015 * np.exp(-0.01))
     discount = (1.07 + 1.015) / 2 * np.exp(-0.01) - 1
     member = Member(np.exp(0.03 * np.arange(7)), 0.12, 0.3, 20, discount, initial_fund=320 / 70)
     funds, salaries = np.linspace(200, 600, 50), np.full(50, 70.0)
-    expected = optimal_policy(member, net, feelings, solver)(0, funds / 70, salaries / 70)
-    assert loss_averse(SAVER, MARKET, 0.5, feelings, solver)(0, funds, salaries) == pytest.approx(expected)
+    expected = optimal_policy(member, net, feelings, solver)(5, funds / 70, salaries / 70)
+    assert loss_averse(SAVER, MARKET, 0.5, feelings, solver)(5, funds, salaries) == pytest.approx(expected)
 
 
 def test_no_other_goal_has_a_better_chance():
@@ -192,3 +192,13 @@ def test_the_shortfall_solver_refines_its_grid_or_says_so():
     assert wealth.mean() == pytest.approx(target, abs=4 * wealth.std() / 100_000**0.5)
     with pytest.warns(UserWarning, match="may not have converged"):
         quadratic_shortfall(plan, wild, target, 3, points=120)
+
+
+def test_a_members_own_income_shock_against_brute_force():
+    member, feelings = Member(np.ones(2), 0.1, 1, 10, 0.03, own_sd=0.15), LossAversion(6.0, 0.5, 1.0, 0.0, 1.0)
+    scores, shares, funds = np.linspace(-4, 4, 101), np.linspace(0, 1, 41), np.array([9.5, 11, 13, 16])
+    weights = np.exp(-(scores**2) / 2) / np.exp(-(scores**2) / 2).sum()
+    reached = np.multiply.outer(funds + 0.1, 1.015 + np.outer(shares, MARKET.equity.growth_at(scores) - 1.015))
+    values = feelings.utility(reached[..., None], 10 * np.exp(0.15 * scores - 0.15**2 / 2)) @ weights @ weights
+    policy = optimal_policy(member, MARKET, feelings)
+    assert policy(0, funds, np.ones(4)) == pytest.approx(shares[values.argmax(axis=1)], abs=0.06)
