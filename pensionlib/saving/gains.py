@@ -1,5 +1,6 @@
 """Choosing the two gains of a targeted plan: which are stable, and which are best."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -43,7 +44,28 @@ def best_gains(plan: TargetedPlan, market: HasMoments, weight: float) -> Targete
         return float(np.log((final**2 + weight * contribution**2) / plan.target**2 + 1e-30))
 
     start = min((np.array([first, 0.0]) for first in (0.003, 0.03, 0.3, 1.0)), key=log_loss)
-    return with_gains(scipy.optimize.minimize(log_loss, start, bounds=[(0, 1.5), (0, 0.5 * plan.periods)]).x)
+    highest = np.array([1.5, 0.5 * plan.periods])
+    found = scipy.optimize.minimize(log_loss, start, bounds=[(0, top) for top in highest]).x
+    return with_gains(np.minimum(_polished(log_loss, _polished(log_loss, found)), highest))
+
+
+def _polished(loss: Callable[[Array], float], point: Array) -> Array:
+    """A step of Newton's method, within gains of at least 0.
+
+    The optimiser's tiny differences magnify rounding error, so where it stops depends on the machine. These do not.
+    """
+    steps = 1e-3 * np.maximum(point, 0.2)
+    centre = np.maximum(point, steps)
+    here, left, right, down, up, both = (
+        loss(centre + steps * np.array(move)) for move in [(0, 0), (-1, 0), (1, 0), (0, -1), (0, 1), (1, 1)]
+    )
+    slope, cross = np.array([right - left, up - down]) / 2, both - right - up + here
+    bend = np.array([[left + right - 2 * here, cross], [cross, down + up - 2 * here]])
+    if np.linalg.eigvalsh(bend)[0] <= 1e-13:
+        return point
+    root = np.linalg.cholesky(bend).T
+    lowest = steps * scipy.optimize.nnls(root, root @ (centre / steps - np.linalg.solve(bend, slope)))[0]
+    return lowest if np.all(np.abs(lowest - point) < 100 * steps) else point
 
 
 def shock_persistence(lambda1: float, lambda2: float, market: HasMoments) -> float:
