@@ -40,7 +40,7 @@ def judge(cell: tuple[str, str, str, str], printed: Printed, ours: Estimate, pap
         return Verdict(*cell, printed.text, status="input", note=ours.note)
     if ours.exact is not None and ours.paths:  # the simulation is shown too, so it may not be wrong unnoticed
         simulated = judge(cell, printed, replace(ours, exact=None), paper_paths)
-        if simulated.status == "failed":
+        if simulated.status == "failed" or _is_beyond_samples(ours):
             return simulated
     reference = Printed(ours.correction) if ours.correction else printed
     computed = (ours.value if ours.exact is None else ours.exact) * reference.scale
@@ -50,6 +50,12 @@ def judge(cell: tuple[str, str, str, str], printed: Printed, ours: Estimate, pap
     status = "erratum" if ours.correction else "approximated" if ours.band else "reproduced"
     note = f"Corrected to {ours.correction}. {ours.note}" if ours.correction else ours.note
     return Verdict(*cell, printed.text, computed, allowed, status if agrees else "failed", note)
+
+
+def _is_beyond_samples(ours: Estimate) -> bool:
+    """Whether our own repeated samples miss the exact value. It then lies in paths too rare for the paper to draw."""
+    one_sample = ours.error * sqrt(ours.repeats)
+    return ours.repeats > 1 and ours.exact is not None and abs(ours.exact - ours.value) > STANDARD_ERRORS * one_sample
 
 
 def tolerance(printed: Printed, ours: Estimate, paper_paths: int) -> float:

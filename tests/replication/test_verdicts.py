@@ -32,6 +32,8 @@ BAND = Band("No data.", relative=0.1)
         ("1.25", Estimate(1.25, 0.1, 100, exact=1.3), "failed"),
         ("1.25", Estimate(1.6, 0.1, 100, exact=1.25), "reproduced"),
         ("1.25", Estimate(9.0, 0.1, 100, exact=1.25), "failed"),
+        ("2.0", Estimate(2.1, 0.1, 100, exact=8.0, repeats=12), "reproduced"),
+        ("2.0", Estimate(2.1, 0.1, 100, exact=2.5, repeats=12), "failed"),
         ("1056", Estimate(1056.9).truncated("Why."), "reproduced"),
         ("1056", Estimate(1055.9).truncated("Why."), "failed"),
         ("6.15%", given("Proprietary."), "input"),
