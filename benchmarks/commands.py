@@ -4,6 +4,7 @@ import subprocess
 import sys
 import tempfile
 from contextlib import suppress
+from pathlib import Path
 from statistics import median
 from time import perf_counter, sleep
 
@@ -13,11 +14,13 @@ from pensionlib.replication.published import papers
 from pensionlib.rerun.catalogue import find, notebook_names
 
 
-def measure(*words: str) -> tuple[float, float]:
-    """Seconds and gigabytes. The command runs in an empty folder, so nothing is cached."""
+def measure(*words: str, within: Path | None = None) -> tuple[float, float]:
+    """Seconds and gigabytes. Unless a folder is given, the command runs in an empty one, so nothing is cached."""
     with tempfile.TemporaryDirectory() as folder:
         started, peak = perf_counter(), 0
-        process = psutil.Popen([sys.executable, "-m", "pensionlib", *words], cwd=folder, stdout=subprocess.DEVNULL)
+        process = psutil.Popen(
+            [sys.executable, "-m", "pensionlib", *words], cwd=within or folder, stdout=subprocess.DEVNULL
+        )
         while process.poll() is None:
             with suppress(psutil.Error):
                 peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children(recursive=True)]))
@@ -56,7 +59,12 @@ def main() -> None:
         print(f"| `check {paper}` | {cells(*measure('check', paper))} |", flush=True)
     swept = measure("sweep", "owadally2013/explore", "-g", "lambda1", "1%:100%:1%", "--out", "o")
     print(f"| `sweep`, 100 points | {cells(*swept)} |")
-    print(f"| `build`, cold | {cells(*measure('build'))} |")
+    with tempfile.TemporaryDirectory() as folder:
+        measure("init", folder)
+        print(f"| `build`, cold | {cells(*measure('build', within=Path(folder)))} |")
+        page = Path(folder, "chapters/cairns1994/timing.ipynb")
+        page.write_text(page.read_text("utf-8").replace("Acting late", "Acting later"), "utf-8")
+        print(f"| `build`, after an edit to one notebook | {cells(*measure('build', within=Path(folder)))} |")
 
 
 if __name__ == "__main__":

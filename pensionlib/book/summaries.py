@@ -135,12 +135,16 @@ class Findings:
                 present = place == 0 and any(v.status == status for v in self.scorecard)
                 bars.barh(place, share, 0.6, left, color=_COLOURS[status], label=status if present else None)
                 left += share
+            marks = []
             for index, verdict in enumerate(verdicts):
                 printed = Printed(verdict.printed).number
                 if verdict.status not in ("input", "pending") and printed:
                     gap = 0.0 if verdict.computed == printed else 100 * abs(verdict.computed / printed - 1)
                     height = place - 0.3 + 0.6 * (index + 0.5) / len(verdicts)
-                    dots.plot(min(max(gap, 0.01), 100), height, ".", color=_COLOURS[verdict.status], alpha=0.7, ms=4)
+                    marks.append((min(max(gap, 0.01), 100), height, _COLOURS[verdict.status]))
+            if marks:
+                gaps, heights, colours = zip(*marks, strict=True)
+                dots.scatter(gaps, heights, s=9, c=colours, alpha=0.7, linewidths=0)
         bars.set_yticks(range(len(papers())), [f"{paper}\n{len(self._of(paper))} numbers" for paper in papers()])
         bars.set(xlabel="Share of the printed numbers (%)", xlim=(0, 100), ylim=(len(papers()) - 0.5, -0.5))
         dots.set(xlabel="Gap between ours and the printed number", xscale="log", xlim=(0.007, 140))

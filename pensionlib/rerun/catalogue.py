@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -66,12 +67,18 @@ class Notebook:
 def notebook_names() -> list[str]:
     """The book's notebooks, in reading order."""
     root = book_root()
-    contents = yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8"))
+    contents = _parsed((root / "_toc.yml").read_text(encoding="utf-8"))
     return [
         page.removeprefix("chapters/")
         for page in _pages(contents)
         if page.startswith("chapters/") and (root / f"{page}.ipynb").is_file()
     ]
+
+
+@lru_cache(maxsize=4)
+def _parsed(contents: str) -> dict[str, Any]:
+    """A build asks for every notebook in turn."""
+    return yaml.safe_load(contents)
 
 
 def _pages(entry: dict[str, Any]) -> list[str]:
