@@ -15,7 +15,7 @@ from pensionlib.rerun.catalogue import find, notebook_names
 
 
 def measure(*words: str, within: Path | None = None) -> tuple[float, float]:
-    """Seconds and gigabytes. Unless a folder is given, the command runs in an empty one, so nothing is cached."""
+    """Seconds and gigabytes. Unless a folder is given, it runs in an empty one, so nothing is cached."""
     with tempfile.TemporaryDirectory() as folder:
         started, peak = perf_counter(), 0
         process = psutil.Popen(

@@ -75,7 +75,7 @@ def _recorded(record: Mapping[str, Any], doubt: str) -> Iterator[tuple[Place, En
     for row, column, value, sampling in record.get("locked", []):
         yield (
             Place("table" if kind == "table" else "figure", record["name"], row, column),
-            Entry(value, sampling and doubt),
+            Entry(value, doubt if sampling else ""),
         )
 
 

@@ -91,3 +91,9 @@ def test_a_figure_changes_its_digest_when_two_curves_swap():
 def test_effects(cell, ours, approximated, status):
     paired = Estimate(ours, error=0.0002, paths=40_000)
     assert judge_effect(Printed(cell), Printed("75.6%"), paired, 10_000, approximated).status == status
+
+
+def test_the_recorded_lock_can_be_compared_under_other_random_numbers(root):
+    for path in root.glob("lock/*/*.csv"):
+        recorded = lock.read(path)
+        assert lock.compare(recorded, recorded, same_stream=False).moved == []
