@@ -9,6 +9,7 @@ import re
 from base64 import b64encode
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from html import escape
 from inspect import cleandoc
 from typing import Any
@@ -180,10 +181,13 @@ class Study:
             require(not strays, f"Table {table} of {self.paper} has no cell {strays[:1]}.")
             cells = {key: cells[key] for key in printed if key in cells}
             sizes = {row: paper_paths(row) if callable(paper_paths) else paper_paths for row, _ in cells}
-            verdicts = {k: judge((self.paper, table, *k), printed[k], cells[k], sizes[k[0]]) for k in cells}
         anchor, heading = _titled("Table", table)
         if table == "text":  # the running text is compared in parts, each named for its first row
             anchor = "text-" + re.sub(r"\W+", "-", " ".join(next(iter(cells))).lower()).strip("-")
+        for key in cells if self.as_published else ():
+            rule = partial(judge, (self.paper, table, *key), printed[key], paper_paths=sizes[key[0]])
+            verdict, note = baselines.judged(cells[key], self._in_lock(anchor, key), rule)
+            verdicts[key] = verdict._replace(note=f"{verdict.note} {note}".strip())
         judged = list(verdicts.values())
         record = Numbers.of(_rows(cells)).record(anchor)
         baseline = baselines.if_moved(self._recorded.get(anchor, {}), {key: cell.value for key, cell in cells.items()})
@@ -219,11 +223,13 @@ class Study:
         if not self.as_published:
             self.table(_rows(ours), name, caption)
             return
-        verdicts, decimals = {}, {}
+        verdicts, decimals, remarks = {}, {}, []
         for cell, base, paired in effects:
             size = paper_paths(cell[1]) if callable(paper_paths) else paper_paths
             ends = self._reference(cell), self._reference(base)
-            verdicts[cell[1:]] = judge_effect(*ends, paired, size, approximated=bool(self._judged[cell].band))
+            rule = partial(judge_effect, *ends, paper_paths=size, approximated=bool(self._judged[cell].band))
+            verdicts[cell[1:]], note = baselines.judged(paired, self._in_lock(name, cell[1:]), rule)
+            remarks += [paired.note, note]
             decimals[cell[1:]] = ends[0].decimals
         failed = [
             f"{self.paper}, the effect in table {table}, row {row!r}, column {column!r}: "
@@ -237,9 +243,13 @@ class Study:
             "locked": [(row, f"{column} (verdict)", x.status, True) for (row, column), x in verdicts.items()],
         }
         body, notes = tables.effects_html(verdicts, decimals)
-        notes[:0] = dict.fromkeys(escape(effect.ours.note) for effect in effects if effect.ours.note)
+        notes[:0] = dict.fromkeys(escape(remark) for remark in remarks if remark)
         self._show({"text/html": tables.block(name, escape(caption), body, notes, record["csv"])}, record)
         self._require_none(failed)
+
+    def _in_lock(self, table: str, key: Key) -> float | None:
+        """The book's value of a cell, if this run is the book's own."""
+        return None if self.changed else self._recorded.get(table, {}).get(key)
 
     def _reference(self, cell: Cell) -> Printed:
         """What is printed in a cell, or its correction."""

@@ -124,3 +124,9 @@ def stream() -> Lock:
         Place("stream", name): Entry(written(float(np.arange(999) @ draw(np.random.default_rng([1994, 1])))))
         for name, draw in methods.items()
     }
+
+
+def is_other_stream(folder: Path) -> bool:
+    """Whether this NumPy draws other random numbers than those with which the lock was recorded."""
+    recorded = read(folder / STREAM_FILE)
+    return bool(recorded and compare(recorded, stream()).moved)

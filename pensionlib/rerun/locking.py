@@ -107,8 +107,7 @@ def check(executed: Mapping[str, Executed]) -> Checked:
     if not folder.is_dir():
         return Checked([], ["This book has no lock, so nothing was compared with earlier results."])
     held = [name for name in executed if folder.parent == book_root() or _is_as_shipped(name)]
-    recorded_stream = lock.read(folder / lock.STREAM_FILE)
-    same_stream = not (recorded_stream and lock.compare(recorded_stream, lock.stream()).moved)
+    same_stream = not lock.is_other_stream(folder)
     moved, uncompared, total = [], 0, 0
     for name in held:
         found = entries(executed[name])
@@ -150,10 +149,9 @@ def update(executed: Mapping[str, Executed]) -> list[str]:
     folder = book_root() / "lock"
     chapters = {name.partition("/")[0] for name in executed}
     earlier = [f"{path.parent.name}/{path.stem}" for path in sorted(folder.glob("*/*.csv"))]
-    recorded_stream = lock.read(folder / lock.STREAM_FILE)
     others = [name for name in earlier if name.partition("/")[0] not in chapters]
     require(
-        not (others and recorded_stream and lock.compare(recorded_stream, lock.stream()).moved),
+        not (others and lock.is_other_stream(folder)),
         "This NumPy draws other random numbers than those of the lock. Record every chapter: name none.",
     )
     gone = [name for name in earlier if name not in others and name not in executed]

@@ -1,7 +1,10 @@
+from contextlib import nullcontext
+
 import pytest
 
 from pensionlib import InputError
-from pensionlib.replication import ReplicationError, Study
+from pensionlib.display import baselines
+from pensionlib.replication import Estimate, ReplicationError, Study, lock
 from pensionlib.rerun.catalogue import find
 
 WRONG = {"skewness": {"FC": 5.0}}
@@ -47,3 +50,16 @@ def test_impossible_values_and_unprinted_cells_are_refused():
         study(volatility=-1)
     with pytest.raises(InputError, match="no cell"):
         study().compare("1", WRONG, "")
+
+
+@pytest.mark.parametrize(
+    ("ours", "recorded", "other_stream", "excused"),
+    [(3.19, 3.21, True, True), (3.19, 3.21, False, False), (3.13, 3.21, True, False), (3.19, 3.18, True, False)],
+)
+def test_other_random_numbers_excuse_only_a_chance_failure(monkeypatch, ours, recorded, other_stream, excused):
+    monkeypatch.setattr(baselines, "recorded_tables", lambda _: {"table-4": {("u=2", "TC sd"): recorded}})
+    monkeypatch.setattr(lock, "is_other_stream", lambda _: other_stream)
+    run = study()
+    with nullcontext() if excused else pytest.raises(ReplicationError):
+        run.compare("4", {"u=2": {"TC sd": Estimate(ours, error=0.01, paths=1000)}}, "")  # printed: 3.249
+    assert ("judged in its place" in run.records[-1]["verdicts"][0][-1]) == excused
