@@ -61,25 +61,33 @@ def site(shell, root, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def browser():
+def visit():
+    """Open a page at a phone's width. Returns it, and its console errors and requests to any host.
+
+    One tab serves every page, since a new one would double the time that each takes.
+    """
+    faults = []
+
+    def load(path):
+        page.goto("about:blank")
+        faults.clear()
+        page.emulate_media(media="screen")
+        page.set_viewport_size({"width": 390, "height": 800})
+        page.goto(path.as_uri())
+        page.evaluate("window.pensionlibFitted || window.MathJax?.startup?.promise")
+        return page, faults
+
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
+        page = playwright.chromium.launch(executable_path=CHROMIUM).new_page(offline=True)
+        page.on("request", lambda request: request.url.startswith("http") and faults.append(request.url))
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        yield load
 
 
-def visit(browser, path):
-    """Open a page at a phone's width. Returns it, and its console errors and requests to any host."""
-    page, faults = browser.new_page(viewport={"width": 390, "height": 800}), []
-    page.route(re.compile("^https?:"), lambda route: (faults.append(route.request.url), route.abort()))
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("pageerror", lambda error: faults.append(str(error)))
-    page.goto(path.as_uri())
-    page.evaluate("window.pensionlibFitted || window.MathJax?.startup?.promise")
-    return page, faults
-
-
-def inspect(browser, path):
-    page, faults = visit(browser, path)
-    found = page.evaluate(INSPECT) | {"faults": faults}
+def inspect(visit, path):
+    page, faults = visit(path)
+    found = page.evaluate(INSPECT)
     if page.locator("article").count():
         found["clipped"] = page.evaluate(CLIPPED)
         page.set_viewport_size({"width": 1300, "height": 900})
@@ -87,15 +95,14 @@ def inspect(browser, path):
         page.set_viewport_size({"width": 700, "height": 900})
         page.emulate_media(media="print")
         found["clipped"] += [f"in print: {each}" for each in page.evaluate(CLIPPED)]
-    page.close()
     found["markup"] = re.findall(r".{0,30}(?:\$|\\[a-z(]|\{\{|```|\*\*).{0,30}", found["prose"])
-    return found
+    return found | {"faults": faults.copy()}
 
 
 @pytest.fixture(scope="module")
-def pages(browser, site):
+def pages(visit, site):
     paths = [site / "index.html", *site.glob("chapters/*/*.html"), *site.glob("docs/**/*.html")]
-    return {str(path): inspect(browser, path) for path in paths}
+    return {str(path): inspect(visit, path) for path in paths}
 
 
 @pytest.mark.parametrize("kind", ["faults", "images", "mathematics", "markup", "clipped"])
@@ -113,16 +120,24 @@ def test_every_link_leads_somewhere(pages, site):
     assert broken == []
 
 
-def test_wide_tables_scroll_and_the_page_does_not(pages, browser, site):
+def test_wide_tables_scroll_and_the_page_does_not(pages, visit, site):
     assert [name for name, page in pages.items() if page["overflow"] > 0] == []
-    page, _ = visit(browser, site / "chapters/owadally2013/gains.html")
+    page, _ = visit(site / "chapters/owadally2013/gains.html")
     assert page.locator("#table-9 .pl-scrolls").evaluate("box => { box.scrollLeft = 30; return box.scrollLeft }") == 30
 
 
-def test_clipping_is_noticed(browser, site):
-    page, _ = visit(browser, site / "chapters/owadally2013/gains.html")
+def test_clipping_is_noticed(visit, site):
+    page, _ = visit(site / "chapters/owadally2013/gains.html")
     page.evaluate("document.querySelectorAll('div.math > mjx-container').forEach(x => x.style.minWidth = '900px')")
     assert page.evaluate(CLIPPED)
+
+
+def test_faults_are_noticed_and_kept_to_their_page(visit, tmp_path):
+    (tmp_path / "bad.html").write_text('<img src="http://localhost/logo.png"><script>missing()</script>')
+    (tmp_path / "good.html").write_text("<p>Good</p>")
+    bad, good = (inspect(visit, tmp_path / f"{name}.html")["faults"] for name in ("bad", "good"))
+    assert "http://localhost/logo.png" in bad and any("missing is not defined" in fault for fault in bad)
+    assert good == []
 
 
 def test_the_pdf_has_contents_with_the_right_page_numbers(site, tmp_path, monkeypatch):
@@ -139,17 +154,17 @@ def test_the_pdf_has_contents_with_the_right_page_numbers(site, tmp_path, monkey
     assert "highest rate" in " ".join(texts)
 
 
-def test_search_finds_a_term(browser, site):
-    page, faults = visit(browser, site / "index.html")
+def test_search_finds_a_term(visit, site):
+    page, faults = visit(site / "index.html")
     page.goto(f"{(site / 'search.html').as_uri()}?q=kurtosis")
     page.wait_for_selector("#search-results a[href*='owadally2013/plans']")
     assert faults == []
 
 
-def test_every_chapter_has_a_slider_that_changes_its_figure(browser, site):
+def test_every_chapter_has_a_slider_that_changes_its_figure(visit, site):
     for chapter in site.glob("chapters/*"):
         path = next(p for p in chapter.glob("*.html") if 'class="pl-slider"' in p.read_text(encoding="utf-8"))
-        page, faults = visit(browser, path)
+        page, faults = visit(path)
         for slider in page.locator(".pl-slider input").all():
             before = page.locator(".pl-stack").screenshot()
             slider.press("Home")
@@ -157,8 +172,8 @@ def test_every_chapter_has_a_slider_that_changes_its_figure(browser, site):
         assert faults == []
 
 
-def test_a_solution_unfolds(browser, site):
-    page, _ = visit(browser, site / "chapters/owadally2013/exercises.html")
+def test_a_solution_unfolds(visit, site):
+    page, _ = visit(site / "chapters/owadally2013/exercises.html")
     solution = page.locator("div.solution").first
     folded = solution.bounding_box()["height"]
     solution.locator(".admonition-title").click()
@@ -167,17 +182,17 @@ def test_a_solution_unfolds(browser, site):
     assert "by hand 2.0002" in solution.inner_text()
 
 
-def test_tables_and_notebooks_download(browser, site):
-    page, _ = visit(browser, site / "chapters/owadally2013/plans.html")
+def test_tables_and_notebooks_download(visit, site):
+    page, _ = visit(site / "chapters/owadally2013/plans.html")
     with page.expect_download() as download:
         page.locator("#table-1 a[download]").click()
     assert "error=0,FC sd,9.458" in download.value.path().read_text()
     assert page.locator("a[href$='_sources/chapters/owadally2013/plans.ipynb']").count() == 1
 
 
-def test_a_report_stands_alone(browser, cli, tmp_path):
+def test_a_report_stands_alone(visit, cli, tmp_path):
     assert cli("run", "owadally2013/plans", "-p", "months", "24", "--out", tmp_path).exit_code == 0
-    found = inspect(browser, tmp_path / "report.html")
+    found = inspect(visit, tmp_path / "report.html")
     assert found["faults"] + found["images"] + found["mathematics"] + found["markup"] == []
     assert [link for link in found["links"] if unquote(urlparse(link).fragment) not in found["anchors"]] == []
 
