@@ -191,7 +191,7 @@ def check(chapters: Sequence[str], out: Path, update: bool) -> None:
     from pensionlib.rerun import locking
     from pensionlib.rerun.batch import execute_all, own_cache
     from pensionlib.rerun.catalogue import notebook_names
-    from pensionlib.rerun.results import failed_effects, verdicts
+    from pensionlib.rerun.results import exceptions, failed_effects, verdicts
 
     known = list(dict.fromkeys([*papers(), *(name.partition("/")[0] for name in notebook_names())]))
     for chapter in chapters:
@@ -208,7 +208,7 @@ def check(chapters: Sequence[str], out: Path, update: bool) -> None:
     judged = [verdict for notebook in executed.values() for verdict in verdicts(notebook)]
     scorecard = complete(judged, [paper for paper in papers() if paper in chosen])
     publish(out.parent, {out.name: as_csv(scorecard).encode()})
-    failed = [line for notebook in executed.values() for line in failed_effects(notebook)]
+    failed = [line for notebook in executed.values() for line in [*failed_effects(notebook), *exceptions(notebook)]]
     if update:
         moved = locking.update(executed)
         console.print(
@@ -237,13 +237,14 @@ def build(out: Path, pdf: Path | None) -> None:
     if pdf:
         console.print(f"Printing {pdf}")
         write_pdf(out, pdf)
-    _conclude(findings.scorecard, out / "index.html", findings.failed_effects)
+    _conclude(findings.scorecard, out / "index.html", findings.faults)
 
 
-def _conclude(scorecard: Sequence["Verdict"], written: Path, effects: Sequence[str], moved: Sequence[str] = ()) -> None:
+def _conclude(scorecard: Sequence["Verdict"], written: Path, faults: Sequence[str], moved: Sequence[str] = ()) -> None:
+    from pensionlib.replication.headline import lead
     from pensionlib.replication.scorecard import in_words
 
-    failed = [*(str(verdict) for verdict in scorecard if verdict.status == "failed"), *effects]
+    failed = [*(str(verdict) for verdict in scorecard if verdict.status == "failed"), *faults]
     for line in failed:
         errors.print(f"FAILED {line}")
     for line in moved:
@@ -252,6 +253,8 @@ def _conclude(scorecard: Sequence["Verdict"], written: Path, effects: Sequence[s
         errors.print("If you meant to change these results, record them with: pensionlib check --update")
     for paper in dict.fromkeys(verdict.paper for verdict in scorecard):
         console.print(f"{paper}: {in_words(verdict for verdict in scorecard if verdict.paper == paper)}")
+    if scorecard:
+        console.print(f"{lead(scorecard)}.")
     console.print(f"Wrote {written}")
     if failed or moved:
         sys.exit(1)

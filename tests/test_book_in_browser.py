@@ -198,9 +198,11 @@ def test_a_report_stands_alone(visit, cli, tmp_path):
 
 
 def test_the_readme_repeats_the_books_own_totals(site, root):
-    totals = re.search(r"printed numbers: (.*?)\.", (site / "index.html").read_text(encoding="utf-8"))[1]
+    front = " ".join((site / "index.html").read_text(encoding="utf-8").split())
+    lead = re.search(r"Of [\d,]+ printed numbers, .*? can show\.", front)[0]
+    totals = re.search(r"printed numbers: (.*?)\.", front)[1]
     gaps = re.search(
         r"Of [\d,]+ that can be compared.*?of the number", (site / "docs/scorecard.html").read_text("utf-8")
     )[0]
-    readme = " ".join((root / "README.md").read_text(encoding="utf-8").split())
-    assert totals in readme and gaps in readme
+    readme = " ".join((root / "README.md").read_text(encoding="utf-8").replace("**", "").split())
+    assert lead in readme and totals in readme and gaps in readme

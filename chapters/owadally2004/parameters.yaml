@@ -8,7 +8,7 @@ shared:
     seed: {<<: *seed, paper: 2004}
   years: &years {paper: 300, at_least: 1, at_most: 2000}
   plan: &plan
-    entry_age: {paper: 20, at_least: 18, at_most: 60}
+    entry_age: {paper: 25, at_least: 18, at_most: 60}
     accrual: {paper: 60.0, at_least: 10, at_most: 200}
     real_rate: {paper: 0.045, at_least: 0, at_most: 0.1}
     wilkie_file: *file

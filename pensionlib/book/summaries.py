@@ -7,18 +7,16 @@ from typing import Any
 
 from nbformat import NotebookNode
 
-from pensionlib.display.figures import as_png, panels
+from pensionlib.book.scorecard_picture import picture
 from pensionlib.display.tables import grid, label
 from pensionlib.errors import require
 from pensionlib.formatting import number
-from pensionlib.replication import claims, scorecard
+from pensionlib.replication import claims, headline, scorecard
 from pensionlib.replication.effects import OUTCOMES
 from pensionlib.replication.estimates import TRUNCATED
-from pensionlib.replication.published import Printed, papers
+from pensionlib.replication.published import papers
 from pensionlib.replication.verdicts import STATUSES, Verdict
 from pensionlib.rerun import results
-
-_COLOURS = dict(zip(STATUSES, ("#009E73", "#56B4E9", "#E69F00", "#555555", "#D55E00", "#cccccc"), strict=True))
 
 
 class Findings:
@@ -35,11 +33,16 @@ class Findings:
         }
         judged = [verdict for notebook in executed.values() for verdict in results.verdicts(notebook)]
         self.scorecard = scorecard.complete(judged, papers())
-        self.failed_effects = [line for notebook in executed.values() for line in results.failed_effects(notebook)]
+        #: What is wrong besides failed cells.
+        self.faults = [
+            line
+            for notebook in executed.values()
+            for line in [*results.failed_effects(notebook), *results.exceptions(notebook)]
+        ]
 
     def files(self) -> dict[str, bytes]:
         """Files to publish beside the pages."""
-        return {"scorecard.csv": scorecard.as_csv(self.scorecard).encode(), "scorecard.png": self._picture()}
+        return {"scorecard.csv": scorecard.as_csv(self.scorecard).encode(), "scorecard.png": picture(self.scorecard)}
 
     def substitutions(self) -> dict[str, Any]:
         chapters = dict.fromkeys([*papers(), *(name.partition("/")[0] for name in self.executed)])
@@ -47,6 +50,10 @@ class Findings:
             "cells": f"{len(self.scorecard):,}",
             "score": scorecard.in_words(self.scorecard),
             "gaps": scorecard.gaps_in_words(self.scorecard),
+            "lead": headline.lead(self.scorecard),
+            "apart": headline.apart(self.scorecard),
+            "groups": _groups(self.scorecard),
+            "unexplained": self._unexplained(self.scorecard),
             "effects": self._effects(),
             "truncations": self._errata([verdict for verdict in self.scorecard if TRUNCATED in verdict.note]),
             "totals": _counts({paper: self._of(paper) for paper in papers()} | {"all": self.scorecard}),
@@ -54,7 +61,7 @@ class Findings:
         return {"book": book, **{chapter: self._chapter(chapter) for chapter in chapters}}
 
     def failures(self) -> list[str]:
-        return [*(str(verdict) for verdict in self.scorecard if verdict.status == "failed"), *self.failed_effects]
+        return [*(str(verdict) for verdict in self.scorecard if verdict.status == "failed"), *self.faults]
 
     def pictures(self, text: str) -> dict[str, str]:
         """The notebooks' figures that this text cites, as ``{{ pictures["chapter/notebook/figure"] }}``."""
@@ -96,6 +103,8 @@ class Findings:
             "all_claims": _listed(made),
             "observations": _listed([(name, record) for name, record in added if record["holds"]]),
             "gaps": scorecard.gaps_in_words(verdicts),
+            "lead": headline.lead(verdicts),
+            "apart": headline.apart(verdicts),
             **{name: text for record in quotes for name, text in record["numbers"].items()},
         }
 
@@ -113,44 +122,24 @@ class Findings:
         return f'<a href="{address}">{text}</a>' if address else text
 
     def _errata(self, errata: Sequence[Verdict]) -> str:
-        rows = [
-            (
-                self._link(
-                    f"{_place(v)}: {label(v.row)}, {label(v.column)}",
-                    v,
-                ),
-                f'<td>{escape(v.printed)}</td><td>{number(v.computed)}</td><td class="pl-text">{escape(v.note)}</td>',
-            )
-            for v in errata
-        ]
-        return f'<div class="pl-block">{grid(["printed", "ours", "evidence"], rows)}</div>' if rows else ""
+        return self._cells(errata, [_place(verdict) for verdict in errata], "evidence")
 
-    def _picture(self) -> bytes:
-        """Each paper's verdicts as a bar, and the gap of each of its numbers as a dot."""
-        figure, (bars, dots) = panels(1, 2, height=3.6, sharey=True, width_ratios=[1, 1.25])
-        for place, paper in enumerate(papers()):
-            verdicts, left = self._of(paper), 0.0
-            for status, count in scorecard.totals(verdicts).items():
-                share = 100 * count / len(verdicts)
-                present = place == 0 and any(v.status == status for v in self.scorecard)
-                bars.barh(place, share, 0.6, left, color=_COLOURS[status], label=status if present else None)
-                left += share
-            marks = []
-            for index, verdict in enumerate(verdicts):
-                printed = Printed(verdict.printed).number
-                if verdict.status not in ("input", "pending") and printed:
-                    gap = 0.0 if verdict.computed == printed else 100 * abs(verdict.computed / printed - 1)
-                    height = place - 0.3 + 0.6 * (index + 0.5) / len(verdicts)
-                    marks.append((min(max(gap, 0.01), 100), height, _COLOURS[verdict.status]))
-            if marks:
-                gaps, heights, colours = zip(*marks, strict=True)
-                dots.scatter(gaps, heights, s=9, c=colours, alpha=0.7, linewidths=0)
-        bars.set_yticks(range(len(papers())), [f"{paper}\n{len(self._of(paper))} numbers" for paper in papers()])
-        bars.set(xlabel="Share of the printed numbers (%)", xlim=(0, 100), ylim=(len(papers()) - 0.5, -0.5))
-        dots.set(xlabel="Gap between ours and the printed number", xscale="log", xlim=(0.007, 140))
-        dots.set_xticks([0.01, 0.1, 1, 10, 100], ["≤0.01%", "0.1%", "1%", "10%", "≥100%"])
-        figure.legend(loc="outside upper center", ncols=6)
-        return as_png(figure)
+    def _unexplained(self, verdicts: Sequence[Verdict]) -> str:
+        misses = [verdict for verdict in verdicts if verdict.status == "unexplained"]
+        places = [f"{verdict.paper}, {_place(verdict)}" for verdict in misses]
+        return self._cells(misses, places, "what_was_tried") or "None."
+
+    def _cells(self, verdicts: Sequence[Verdict], places: Sequence[str], heading: str) -> str:
+        """A table of single cells, with each one's note under this heading."""
+        rows = []
+        for verdict, place in zip(verdicts, places, strict=True):
+            name = self._link(f"{place}: {label(verdict.row)}, {label(verdict.column)}", verdict)
+            ours = number(verdict.computed)
+            if verdict.printed.endswith("%") and ours[-1].isdigit():
+                ours += "%"
+            note = f'<td class="pl-text">{escape(verdict.note)}</td>'
+            rows.append((name, f"<td>{escape(verdict.printed)}</td><td>{ours}</td>{note}"))
+        return f'<div class="pl-block">{grid(["printed", "ours", heading], rows)}</div>' if rows else ""
 
 
 def _listed(records: Sequence[tuple[str, Mapping[str, Any]]]) -> str:
@@ -161,7 +150,8 @@ def _listed(records: Sequence[tuple[str, Mapping[str, Any]]]) -> str:
             if record["kind"] == "claim"
             else ""
         )
-        lines.append(f"- [{record['statement']}](/chapters/{name}.ipynb){outcome}")
+        tried = f" Tried for {record['tried']}." if "tried" in record else ""
+        lines.append(f"- [{record['statement']}](/chapters/{name}.ipynb){outcome}{tried}")
     return "\n".join(lines) or "None."
 
 
@@ -170,11 +160,27 @@ def _place(verdict: Verdict) -> str:
 
 
 def _counts(groups: Mapping[str, Sequence[Verdict]]) -> str:
+    """How many cells of each group have each status. A status that none has is left out."""
+    totals = {name: scorecard.totals(cells) for name, cells in groups.items()}
+    present = [status for status in STATUSES if any(counts[status] for counts in totals.values())]
     rows = [
-        (
-            name,
-            "".join(f"<td>{count or ''}</td>" for count in [len(cells), *scorecard.totals(cells).values()]),
-        )
-        for name, cells in groups.items()
+        (name, _numbers([len(groups[name]), *(counts[status] for status in present)]))
+        for name, counts in totals.items()
     ]
-    return f'<div class="pl-block">{grid(["numbers", *STATUSES], rows)}</div>'
+    return f'<div class="pl-block">{grid(["numbers", *present], rows)}</div>'
+
+
+def _groups(verdicts: Sequence[Verdict]) -> str:
+    """For the informative numbers, and each kind that is counted apart: how many, and how near we come."""
+    rows = []
+    for group, members in headline.by_group(verdicts).items():
+        is_compared = group not in ("misprinted", "not compared")
+        near = headline.nearness(members if is_compared else [])
+        words = headline.APART.get(group, "distinct and informative")
+        rows.append((label(words), _numbers([len(members), *near, scorecard.totals(members)["unexplained"]])))
+    columns = ["numbers", *(f"within_{share:.0%}" for share in headline.NEAR), "unexplained"]
+    return f'<div class="pl-block">{grid(columns, rows)}</div>'
+
+
+def _numbers(counts: Sequence[int]) -> str:
+    return "".join(f"<td>{count or ''}</td>" for count in counts)

@@ -22,7 +22,8 @@ def mark(paper: str, table: str | int, mine: pd.DataFrame | Mapping[str, Mapping
     gap and tolerance in those units.
 
     The tolerances are the book's own, found by rerunning its notebook. They assume that you simulate at least as
-    many paths as the book does. Where the paper has a misprint, you are held to the corrected number.
+    many paths as the book does. Where the paper has a misprint, you are held to the corrected number. Where
+    the book itself misses the paper, a miss of yours is not marked.
     """
     printed = published(paper, str(table))
     cells = _cells(mine, printed)
@@ -32,7 +33,10 @@ def mark(paper: str, table: str | int, mine: pd.DataFrame | Mapping[str, Mapping
         reference, tolerance, status, note = judged[key]
         gap = 0.0 if value == reference.value else value - reference.value
         allowed = tolerance / reference.scale
-        verdict = "not marked" if status == "input" else "agrees" if abs(gap) <= allowed else "differs"
+        if status != "input" and abs(gap) <= allowed:
+            verdict = "agrees"
+        else:
+            verdict = "not marked" if status in ("input", "unexplained") else "differs"
         if verdict == "differs" and reference.scale != 1 and abs(value - reference.number) <= tolerance:
             note = "This looks like a percentage: divide it by 100."
         lines.append((*key, printed[key].text, value, gap, allowed, verdict, note))

@@ -1,22 +1,18 @@
 """The book's own values of a table, to set beside those of a rerun."""
 
 import csv
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
 from math import sqrt
-from typing import TypeVar
 
 from pensionlib.replication import lock
-from pensionlib.replication.effects import EffectVerdict
 from pensionlib.replication.estimates import Estimate
 from pensionlib.replication.published import Key
-from pensionlib.replication.verdicts import STANDARD_ERRORS, Verdict
+from pensionlib.replication.verdicts import STANDARD_ERRORS
 
-Judged = TypeVar("Judged", Verdict, EffectVerdict)
 _BY_CHANCE = (
     "This NumPy draws other random numbers than the book's, and they put a value outside its tolerance. It is within "
-    "five standard errors of the book's value, which is judged in its place."
+    "five standard errors of the book's value."
 )
 
 
@@ -37,16 +33,12 @@ def if_moved(recorded: Mapping[Key, float], values: Mapping[Key, object]) -> Map
     return {} if all(lock.same(str(recorded[key]), str(values[key])) for key in shared) else recorded
 
 
-def judged(ours: Estimate, recorded: float | None, judge: Callable[[Estimate], Judged]) -> tuple[Judged, str]:
-    """The verdict on our value, and a note if it is on the recorded one instead.
+def by_chance(ours: Estimate, recorded: float | None) -> str:
+    """A note for a simulated value that differs from the book's only because this NumPy draws other random numbers.
 
-    With other random numbers than the lock's, a simulated value near the edge of its tolerance may cross it by chance.
+    Near the edge of its tolerance such a value may cross it, which is no fault of the model's.
     """
-    verdict = judge(ours)
-    if verdict.status != "failed" or recorded is None:
-        return verdict, ""
-    is_chance = abs(ours.value - recorded) <= STANDARD_ERRORS * ours.error * sqrt(2 * ours.repeats)
-    earlier = judge(replace(ours, value=recorded))
-    if is_chance and earlier.status != "failed" and lock.is_other_stream(lock.lock_folder()):
-        return earlier, _BY_CHANCE
-    return verdict, ""
+    if recorded is None or not ours.error:
+        return ""
+    is_near = abs(ours.value - recorded) <= STANDARD_ERRORS * ours.error * sqrt(2 * ours.repeats)
+    return _BY_CHANCE if is_near else ""

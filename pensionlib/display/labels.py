@@ -46,7 +46,6 @@ _SETTINGS = {
     "R": "replacing {:.0%}",
     "Lmax": "leverage up to {:g}",
     "m": "period {:g}",
-    "t": "month {:g}",
     "u": "cap {:g}",
     "w": "weight {:g}",
     "i": "mean return {:.0%}",

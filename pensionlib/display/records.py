@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from html import escape
+from itertools import product
 from typing import Any, Self
 
 import pandas as pd
@@ -11,6 +12,7 @@ from pensionlib.display import tables
 from pensionlib.display.baselines import if_moved
 from pensionlib.errors import require
 from pensionlib.replication.estimates import Estimate
+from pensionlib.replication.lock import numbered
 from pensionlib.replication.published import Key
 
 Rows = Mapping[str, Mapping[str, Estimate | float]]
@@ -58,8 +60,8 @@ class Numbers:
 
     def html(self, name: str, caption: str, decimals: int | None = None, recorded: Mapping[Key, float] = {}) -> str:
         """``recorded`` holds the book's values, which are shown too if they differ."""
-        lines = self.values.itertuples()
-        cells = {(str(row), str(c)): x for row, *line in lines for c, x in zip(self.values.columns, line, strict=True)}
+        keys = product(numbered(self.values.index), numbered(self.values.columns))
+        cells = dict(zip(keys, self.values.to_numpy(dtype=object).ravel(), strict=True))
         baseline = if_moved(recorded, cells)
         body = tables.frame_html(self.values, decimals, self.errors, baseline)
         notes = ["± gives the standard error of the simulation."] * self.simulated

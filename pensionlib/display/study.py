@@ -5,11 +5,8 @@ behaves alike in JupyterLab, under papermill and in the book.
 """
 
 import os
-import re
 from base64 import b64encode
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
-from functools import partial
+from collections.abc import Callable, Sequence
 from html import escape
 from inspect import cleandoc
 from typing import Any
@@ -24,15 +21,14 @@ from numpy.typing import ArrayLike
 
 from pensionlib import sources
 from pensionlib.display import baselines, digests, figures, tables
+from pensionlib.display.comparisons import Comparisons, as_rows, titled
 from pensionlib.display.records import Numbers, Rows
 from pensionlib.display.sliders import Controls, positions, slider_html
-from pensionlib.errors import require
 from pensionlib.parameters import SAMPLING, declared
-from pensionlib.replication import claims, lock, scorecard
-from pensionlib.replication.effects import Cell, Effect, judge_effect
-from pensionlib.replication.estimates import Estimate
-from pensionlib.replication.published import Key, Printed, published
-from pensionlib.replication.verdicts import ReplicationError, judge, tolerance
+from pensionlib.replication import claims
+from pensionlib.replication.effects import Effect
+from pensionlib.replication.published import Key, Printed
+from pensionlib.replication.verdicts import ReplicationError
 from pensionlib.sources import KEEP_GOING_VARIABLE, NO_PICTURES_VARIABLE
 
 
@@ -52,8 +48,8 @@ class Study:
         namespace.update(self.values)
         self.changed = declaration.changed(self.values)
         self.records: list[dict[str, Any]] = []
-        self._judged: dict[Cell, Estimate] = {}
         self._recorded = {} if os.environ.get(NO_PICTURES_VARIABLE) else baselines.recorded_tables(notebook)
+        self._comparisons = Comparisons(self.paper, self._recorded, is_the_books_run=not self.changed)
         style = f"<style>{sources.STYLESHEET.read_text(encoding='utf-8')}</style>"
         self._show({"text/html": style}, {"kind": "style"})
         if self.changed:
@@ -90,35 +86,40 @@ class Study:
         """Keep formatted numbers for the book's other pages, which cite them as ``{{ paper.name }}``."""
         self._show({"text/plain": ""}, {"kind": "quote", "numbers": numbers})
 
-    def claim(self, statement: str, holds: bool | np.bool_, evidence: str, stand_in: bool = False) -> None:
+    def claim(
+        self, statement: str, holds: bool | np.bool_, evidence: str, stand_in: bool = False, tried: str = ""
+    ) -> None:
         """Report whether a claim of the paper's is borne out. Start the statement with its section or figure.
 
         With ``stand_in``, the test rests on data, a grid or a convention of ours, and so cannot contradict the paper.
+        ``tried`` is the range of cases that the test covers. The outcome says nothing of any others.
         """
         outcome = claims.outcome(bool(holds), stand_in)
-        words = (
-            outcome.capitalize()
-            if self.as_published
-            else f"{'Holds' if holds else 'Does not hold'} at these parameters"
-        )
-        self._judgement("claim", statement, outcome, f"{claims.MARKS[outcome]} {words}", evidence)
+        if self.as_published:
+            words = outcome.capitalize()
+        else:
+            words = "Holds at these parameters" if holds else "Does not hold at these parameters"
+        self._judgement("claim", statement, outcome, f"{claims.MARKS[outcome]} {words}", evidence, tried)
 
-    def observe(self, statement: str, holds: bool | np.bool_, evidence: str) -> None:
-        """Report a finding of our own, which the paper does not claim."""
+    def observe(self, statement: str, holds: bool | np.bool_, evidence: str, tried: str = "") -> None:
+        """Report a finding of our own, which the paper does not claim. ``tried`` is as for `claim`."""
         words = "So we find" if holds else "Not so at these parameters"
-        self._judgement("observation", statement, claims.HOLDS if holds else "does not hold", words, evidence)
+        self._judgement("observation", statement, claims.HOLDS if holds else "does not hold", words, evidence, tried)
 
-    def _judgement(self, kind: str, statement: str, outcome: str, words: str, evidence: str) -> None:
+    def _judgement(self, kind: str, statement: str, outcome: str, words: str, evidence: str, tried: str) -> None:
         record = {"kind": kind, "statement": statement, "holds": outcome == claims.HOLDS, "outcome": outcome}
         heading = "The paper's claim" if kind == "claim" else "Our observation"
         text = f"> **{heading}.** {statement}\n>\n> **{words}.** {' '.join(evidence.split())}"
+        if tried:
+            record["tried"] = " ".join(tried.split())
+            text += f"\n>\n> *Tried for {record['tried']}.*"
         self._show({"text/markdown": text}, record)
 
     def figure(self, figure: Figure, name: str, caption: str, alt: str) -> None:
         """Show a figure. A name such as ``"3"`` is the paper's number; others are figures of our own."""
         if os.environ.get(NO_PICTURES_VARIABLE):
             return
-        anchor, heading = _titled("Figure", name)
+        anchor, heading = titled("Figure", name)
         png = b64encode(figures.as_png(figure)).decode()
         options = {"image/png": {"alt": alt, "width": round(96 * figure.get_figwidth())}}
         self._show({"image/png": png}, {"kind": "figure", "name": anchor, "locked": digests.of_figure(figure)}, options)
@@ -171,90 +172,34 @@ class Study:
         """Show one of the paper's tables, from {row: {column: our value}}, with a verdict on each cell.
 
         ``paper_paths`` is the size of the paper's sample, or a function that gives it from a row's name.
+        Bands, corrections and known gaps come from the paper's sheet in ``data/rules``.
         With the paper's model, seed and paths, a failed cell raises `ReplicationError`.
         With another model there are no verdicts.
         """
-        cells, printed = _cells(rows), published(self.paper, table)
-        verdicts, sizes = {}, {}
         if self.as_published:
-            strays = [key for key in cells if key not in printed]
-            require(not strays, f"Table {table} of {self.paper} has no cell {strays[:1]}.")
-            cells = {key: cells[key] for key in printed if key in cells}
-            sizes = {row: paper_paths(row) if callable(paper_paths) else paper_paths for row, _ in cells}
-        anchor, heading = _titled("Table", table)
-        if table == "text":  # the running text is compared in parts, each named for its first row
-            anchor = "text-" + re.sub(r"\W+", "-", " ".join(next(iter(cells))).lower()).strip("-")
-        for key in cells if self.as_published else ():
-            rule = partial(judge, (self.paper, table, *key), printed[key], paper_paths=sizes[key[0]])
-            verdict, note = baselines.judged(cells[key], self._in_lock(anchor, key), rule)
-            verdicts[key] = verdict._replace(note=f"{verdict.note} {note}".strip())
-        judged = list(verdicts.values())
-        record = Numbers.of(_rows(cells)).record(anchor)
-        baseline = baselines.if_moved(self._recorded.get(anchor, {}), {key: cell.value for key, cell in cells.items()})
-        references = {key: Printed(cells[key].correction or printed[key].text) for key in verdicts}
-        self._judged |= {(table, *key): cell for key, cell in cells.items()}
-        html = tables.block(
-            anchor,
-            f"<b>{heading}</b> {escape(caption)}",
-            tables.comparison_html(cells, printed, verdicts, baseline),
-            tables.verdict_notes(judged) if judged else [],
-            scorecard.as_csv(judged) if judged else record["csv"],
-        )
-        # As text, because a notebook's JSON cannot hold infinity.
-        record |= {
-            "verdicts": [list(map(str, v)) for v in judged],
-            "references": [reference.text for reference in references.values()],
-            # A student simulates even where we need not, and so is allowed for our sample as well as the paper's.
-            "marking": [str(tolerance(x, replace(cells[k], exact=None), sizes[k[0]])) for k, x in references.items()],
-            "locked": [
-                (row, f"{column} (exact)", lock.written(cell.exact), False)
-                for (row, column), cell in cells.items()
-                if cell.exact is not None
-            ],
-        }
-        self._show({"text/html": html}, record)
-        self._require_none([str(verdict) for verdict in judged if verdict.status == "failed"])
+            shown = self._comparisons.judged(table, rows, caption, paper_paths)
+        else:
+            shown = self._comparisons.unjudged(table, rows, caption)
+        self._show({"text/html": shown.html}, shown.record)
+        self._require_none(shown.failed)
 
     def effects(
         self, table: str, effects: Sequence[Effect], caption: str, paper_paths: int | Callable[[str], int]
     ) -> None:
         """Judge the differences between cells of a table that `compare` has shown, by their sign and their size."""
-        ours, name = {effect.cell[1:]: effect.ours for effect in effects}, f"effects-{table}"
         if not self.as_published:
-            self.table(_rows(ours), name, caption)
+            self.table(as_rows({effect.cell[1:]: effect.ours for effect in effects}), f"effects-{table}", caption)
             return
-        verdicts, decimals, remarks = {}, {}, []
-        for cell, base, paired in effects:
-            size = paper_paths(cell[1]) if callable(paper_paths) else paper_paths
-            ends = self._reference(cell), self._reference(base)
-            rule = partial(judge_effect, *ends, paper_paths=size, approximated=bool(self._judged[cell].band))
-            verdicts[cell[1:]], note = baselines.judged(paired, self._in_lock(name, cell[1:]), rule)
-            remarks += [paired.note, note]
-            decimals[cell[1:]] = ends[0].decimals
-        failed = [
-            f"{self.paper}, the effect in table {table}, row {row!r}, column {column!r}: "
-            f"printed {verdict.printed:+.4g}, computed {verdict.computed:+.4g}"
-            for (row, column), verdict in verdicts.items()
-            if verdict.status == "failed"
-        ]
-        record: dict[str, Any] = Numbers.of(_rows(ours)).record(name) | {
-            "effects": [verdict.status for verdict in verdicts.values()],
-            "failed": failed,
-            "locked": [(row, f"{column} (verdict)", x.status, True) for (row, column), x in verdicts.items()],
-        }
-        body, notes = tables.effects_html(verdicts, decimals)
-        notes[:0] = dict.fromkeys(escape(remark) for remark in remarks if remark)
-        self._show({"text/html": tables.block(name, escape(caption), body, notes, record["csv"])}, record)
-        self._require_none(failed)
+        shown = self._comparisons.effects(table, effects, caption, paper_paths)
+        self._show({"text/html": shown.html}, shown.record)
+        self._require_none(shown.failed)
 
-    def _in_lock(self, table: str, key: Key) -> float | None:
-        """The book's value of a cell, if this run is the book's own."""
-        return None if self.changed else self._recorded.get(table, {}).get(key)
+    def printed(self, table: str) -> dict[Key, Printed]:
+        """The paper's own numbers, by (row, column), for a page that looks into a gap.
 
-    def _reference(self, cell: Cell) -> Printed:
-        """What is printed in a cell, or its correction."""
-        correction = self._judged[cell].correction if cell in self._judged else None
-        return Printed(correction) if correction else published(self.paper, cell[0])[cell[1:]]
+        They are withheld until `compare` has had our values, unless the paper's sheet declares a calibration to them.
+        """
+        return self._comparisons.printed(table)
 
     def _require_none(self, failed: list[str]) -> None:
         if failed and not self.changed and not os.environ.get(KEEP_GOING_VARIABLE):
@@ -272,25 +217,3 @@ class Study:
             metadata["pensionlib"] = {**record, "data": dict(sources.checksums)}
         if get_ipython():
             display(content, raw=True, metadata=metadata)
-
-
-def _titled(kind: str, name: str) -> tuple[str, str]:
-    """The anchor and the heading for a table or figure. Only the paper's own have a number."""
-    if re.fullmatch(r"[A-Z\d.]+", name):
-        return f"{kind.lower()}-{name}", f"{kind} {name}."
-    return name, ""
-
-
-def _cells(rows: Rows) -> dict[Key, Estimate]:
-    return {
-        (row, column): value if isinstance(value, Estimate) else Estimate(float(value))
-        for row, columns in rows.items()
-        for column, value in columns.items()
-    }
-
-
-def _rows(cells: Mapping[Key, Estimate]) -> Rows:
-    rows: dict[str, dict[str, Estimate]] = {}
-    for (row, column), ours in cells.items():
-        rows.setdefault(row, {})[column] = ours
-    return rows

@@ -13,18 +13,20 @@ import pandas as pd
 
 from pensionlib.display import labels
 from pensionlib.formatting import inert, number, standard_error
+from pensionlib.replication import headline
 from pensionlib.replication.effects import EffectVerdict
 from pensionlib.replication.estimates import Estimate
+from pensionlib.replication.lock import numbered
 from pensionlib.replication.published import Key, Printed
 from pensionlib.replication.scorecard import in_words
 from pensionlib.replication.verdicts import Verdict
 
-MARKS = {"reproduced": "✓", "approximated": "≈", "erratum": "!", "input": "→", "failed": "✗"}
+MARKS = {"reproduced": "✓", "approximated": "≈", "erratum": "!", "unexplained": "?", "input": "→", "failed": "✗"}
 _EFFECTS = {
     "agrees": ("✓", "reproduced", "with the paper's sign and size"),
     "same sign": ("≈", "approximated", "with its sign but not its size"),
     "too small": ("·", "plain", "too small in print to have a sure sign, and ours as small"),
-    "not confirmed": ("?", "erratum", "not confirmed with our stand-ins"),
+    "not confirmed": ("?", "unexplained", "not confirmed with our stand-ins"),
     "failed": ("✗", "failed", "against the paper"),
 }
 
@@ -73,18 +75,19 @@ def as_csv(frame: pd.DataFrame) -> str:
 def frame_html(frame: pd.DataFrame, decimals: int | None, errors: pd.DataFrame, baseline: Mapping[Key, float]) -> str:
     """A table of our own, with a standard error under each number that has one."""
 
-    def cell(row: object, column: object, value: object, error: float) -> str:
+    def cell(row: str, column: str, value: object, error: float) -> str:
         if isinstance(value, str):
             return f'<td class="pl-text">{escape(value)}</td>'
         shown = number(value, decimals) if isinstance(value, float) else escape(str(value))
         below = f'<br><span class="pl-quiet">±\xa0{standard_error(error, decimals)}</span>' if error > 0 else ""
-        book = baseline.get((str(row), str(column)))
+        book = baseline.get((row, column))
         return f"<td>{shown}{below}{'' if book is None else _in_the_book(number(book, decimals))}</td>"
 
-    lines = zip(frame.itertuples(), errors.to_numpy(), strict=True)
+    # The book's values are found by labels in which a repeat is numbered.
+    lines = zip(numbered(frame.index), frame.itertuples(), errors.to_numpy(), strict=True)
     rows = (
-        (label(str(name)), "".join(map(cell, repeat(name), frame.columns, values, spread)))
-        for (name, *values), spread in lines
+        (label(str(name)), "".join(map(cell, repeat(row), numbered(frame.columns), values, spread)))
+        for row, (name, *values), spread in lines
     )
     return grid([str(column) for column in frame.columns], rows, str(frame.index.name or ""))
 
@@ -180,4 +183,6 @@ def verdict_notes(verdicts: Sequence[Verdict]) -> list[str]:
         lines.append(f"{MARKS[status]} <i>{where}.</i> {escape(note)}")
     present = [status for status in MARKS if any(verdict.status == status for verdict in verdicts)]
     tally = ", ".join(f"{MARKS[s]} {in_words(v for v in verdicts if v.status == s)}" for s in present)
+    if apart := headline.apart(verdicts):
+        tally += f". Counted apart in the headline: {apart}"
     return [*lines, f"{tally}."]

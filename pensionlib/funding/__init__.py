@@ -10,6 +10,7 @@ from pensionlib.funding.frontiers import (
     excess_variance,
     orderings,
     simulated_by_period,
+    undecided,
 )
 from pensionlib.funding.portfolio import steadiest_policy
 from pensionlib.funding.rules import Amortization, Spreading, Targeted
@@ -35,4 +36,5 @@ __all__ = [
     "simulate",
     "simulated_by_period",
     "steadiest_policy",
+    "undecided",
 ]

@@ -56,7 +56,8 @@ def efficient(frontier: pd.DataFrame) -> pd.DataFrame:
 def excess_variance(frontier: pd.DataFrame, rival: pd.DataFrame) -> pd.Series:
     """How much more contribution variance each row has, as a share, than the rival's best at no more fund variance.
 
-    The rival's efficient rows are interpolated in logarithms. Rows with a steadier fund than any of them give ``nan``.
+    The rival's efficient rows are interpolated in logarithms, which understates the excess if they are far apart. So
+    give a rival that spreads over periods a tenth of a year apart. Rows with a steadier fund than any give ``nan``.
     """
     best = np.log(efficient(rival).sort_values("var_fund")[["var_fund", "var_contribution"]])
     finite = frontier[np.isfinite(frontier.var_fund)]
@@ -83,3 +84,14 @@ def orderings(spreading: pd.DataFrame, amortization: pd.DataFrame) -> dict[str, 
         ),
         "spreading is more efficient": bool((excess_variance(amortization[longer], spreading).dropna() > 0).all()),
     }
+
+
+def undecided(spreading: pd.DataFrame, amortization: pd.DataFrame) -> list[str]:
+    """Those of the `orderings` that these periods cannot settle, because a best period may lie beyond the last."""
+    is_still_falling = [best_period(frame.var_contribution) == frame.index[-1] for frame in (spreading, amortization)]
+    names = []
+    if any(is_still_falling):
+        names.append("contribution risk falls, then rises")
+    if all(is_still_falling):
+        names.append("amortization's best period is longer")
+    return names

@@ -2,7 +2,7 @@
 
 import io
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -91,19 +91,34 @@ def us_history(equity: str = "value_weighted", bond: str = "bill", first: int = 
     ``equity`` is ``value_weighted`` or ``equal_weighted``, a stand-in made from the size and value factors.
     ``bond`` is ``bill`` (one month) or ``ten_year``.
     """
+    indexes = {"value_weighted": Loadings(1, 0, 0), "equal_weighted": Loadings(1, 0.84, 0.31)}
+    if equity not in indexes:
+        raise unknown("equity index", equity, indexes)
+    return factor_history(indexes[equity], bond, first, last, f"US history ({equity}, {bond})")
+
+
+class Loadings(NamedTuple):
+    """An equity index as a blend of French's factors: the market's excess return, small firms, and cheap ones."""
+
+    market: float
+    size: float
+    value: float
+
+
+def factor_history(index: Loadings, bond: str, first: int, last: int, name: str) -> History:
+    """Like `us_history`, for any blend of the shipped factors."""
     import pandas as pd  # slow to import, and the command line seldom needs it
 
     table = pd.read_csv(io.BytesIO(read_recorded(data_path("markets/us_monthly.csv"))), index_col="month") / 100
     table = table.loc[100 * first : 100 * last + 12]
     require(len(table), f"The US history has no months from {first} to {last}.")
-    equities = {"value_weighted": table.market, "equal_weighted": table.market + 0.84 * table.smb + 0.31 * table.hml}
-    if equity not in equities:
-        raise unknown("equity index", equity, equities)
     if bond not in ("bill", "ten_year"):
         raise unknown("bond index", bond, ("bill", "ten_year"))
-    real = [((1 + series) / (1 + table.inflation)).to_numpy() for series in (equities[equity], table[bond])]
+    market = index.market * table.market + (1 - index.market) * table.bill
+    equity = market + index.size * table.smb + index.value * table.hml
+    real = [((1 + series) / (1 + table.inflation)).to_numpy() for series in (equity, table[bond])]
     year, month = divmod(int(table.index[0]), 100)
-    return History(real[0], real[1], 12, 12 * year + month - 1, f"US history ({equity}, {bond})".replace("_", "-"))
+    return History(real[0], real[1], 12, 12 * year + month - 1, name.replace("_", "-"))
 
 
 def uk_stand_in() -> History:

@@ -6,7 +6,7 @@ from typing import Any
 from pensionlib.replication.effects import Effect
 from pensionlib.replication.estimates import Band, Estimate, describe, difference, estimate, given, resampled, typical
 from pensionlib.replication.evidence import from_rounded, implied_by_neighbours
-from pensionlib.replication.inputs import final_salary_plan, uk_member, us_market, with_stand_in_bands
+from pensionlib.replication.inputs import crsp_stand_in, final_salary_plan, uk_member, us_market, with_stand_in_bands
 from pensionlib.replication.layouts import (
     pension_effects,
     pension_statistics,
@@ -27,6 +27,7 @@ __all__ = [
     "Effect",
     "Estimate",
     "ReplicationError",
+    "crsp_stand_in",
     "describe",
     "difference",
     "estimate",

@@ -9,13 +9,12 @@ from typing import NamedTuple
 
 from pensionlib.replication.estimates import Estimate
 from pensionlib.replication.published import Printed
+from pensionlib.replication.rules import Cell
 from pensionlib.replication.verdicts import STANDARD_ERRORS
 
 #: Where either cell is approximated, the effect may be off by this share of its printed size.
 APPROXIMATION = 0.25
 OUTCOMES = ("agrees", "same sign", "too small", "not confirmed", "failed")
-
-Cell = tuple[str, str, str]
 
 
 class Effect(NamedTuple):
@@ -35,20 +34,25 @@ class EffectVerdict(NamedTuple):
     status: str
 
 
-def judge_effect(cell: Printed, base: Printed, ours: Estimate, paper_paths: int, approximated: bool) -> EffectVerdict:
+def judge_effect(
+    cell: Printed, base: Printed, ours: Estimate, paper_paths: int, approximated: bool, tried: str = ""
+) -> EffectVerdict:
     """An effect that the paper's rounding and sample can tell from zero must have its sign. Size is judged too.
 
-    A disagreement between approximated cells is "not confirmed" only if the page owns up to it, in a note.
+    A disagreement is "not confirmed" if it is a known one, for which ``tried`` says what we know. Any other fails.
     """
     printed, computed = cell.number - base.number, ours.value * cell.scale
-    rounding = (10.0**-cell.decimals + 10.0**-base.decimals) / 2
-    noise = rounding + STANDARD_ERRORS * ours.error * sqrt(1 + ours.paths / paper_paths) * cell.scale
-    tolerance = noise + approximated * APPROXIMATION * abs(printed)
-    close, visible = abs(computed - printed) <= tolerance, abs(printed) > noise * (1 + 1e-9)
-    if visible:
-        status = "failed" if not printed * computed > 0 else "agrees" if close else "same sign"
+    sampling = STANDARD_ERRORS * ours.error * sqrt(1 + ours.paths / paper_paths) * cell.scale
+    noise = cell.half_unit + base.half_unit + sampling
+    tolerance = noise + APPROXIMATION * abs(printed) if approximated else noise
+    is_close = abs(computed - printed) <= tolerance
+    # Without the margin, floating point would decide for an effect of exactly one printed unit.
+    is_visible = abs(printed) > noise * (1 + 1e-9)
+    has_its_sign = printed * computed > 0
+    if is_close and not is_visible:
+        status = "too small"
+    elif has_its_sign:
+        status = "agrees" if is_close else "same sign"
     else:
-        status = "too small" if close else "same sign" if printed * computed > 0 else "failed"
-    if status == "failed" and approximated and ours.note:
-        status = "not confirmed"
+        status = "not confirmed" if tried else "failed"
     return EffectVerdict(printed, computed, tolerance, status)

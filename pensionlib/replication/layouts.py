@@ -8,7 +8,8 @@ import numpy as np
 
 from pensionlib.arrays import Array
 from pensionlib.replication.effects import Effect
-from pensionlib.replication.estimates import Band, Estimate, difference, estimate, typical
+from pensionlib.replication.estimates import Estimate, difference, estimate, typical
+from pensionlib.replication.rules import rules_of
 from pensionlib.saving.accumulation import Outcome
 
 if TYPE_CHECKING:
@@ -18,9 +19,6 @@ if TYPE_CHECKING:
 _Samples = dict[str, tuple[str, Any]]
 _PRINTED = {"p_target": "P(target)", "shortfall": "expected_shortfall"}
 _RISKS = {"sd_funding_level": "var_fund", "sd_contribution_rate": "var_contribution"}
-_UNSTATED = "The grid's edges and other conventions are not stated."
-_CENTRE, _TAIL = Band(_UNSTATED, absolute=0.04), Band(_UNSTATED, relative=0.1, with_sampling=True)
-_BANDS = {"sd": _TAIL, "p95": _TAIL, "shortfall": Band(_UNSTATED, absolute=0.01)}
 
 
 def risks_by_period(
@@ -94,8 +92,12 @@ def pension_effects(table: str, columns: Mapping[str, Array], base: str, target:
 
 def pension_table(columns: Mapping[str, Array], target: float) -> dict[str, dict[str, Estimate]]:
     """`pension_statistics` of several samples, a column for each, with the bands that they are judged by."""
+    rules = rules_of("blake2011")
     rows: dict[str, dict[str, Estimate]] = {}
     for column, replacement in columns.items():
         for name, cell in pension_statistics(replacement, target).items():
-            rows.setdefault(_PRINTED.get(name, name), {})[column] = cell.within(_BANDS.get(name, _CENTRE))
+            row = _PRINTED.get(name, name)
+            # Tables 2 to 7 share their bands.
+            band = rules.band(("2", row, column))
+            rows.setdefault(row, {})[column] = cell.within(band) if band else cell
     return rows

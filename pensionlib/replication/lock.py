@@ -6,7 +6,8 @@ run still gives what it gave, and allows only for floating point.
 
 import csv
 import io
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from math import hypot, isclose, isnan
 from pathlib import Path
 from typing import NamedTuple
@@ -22,7 +23,7 @@ _HEADER = ("kind", "name", "row", "column", "value", "sampling")
 
 
 class Place(NamedTuple):
-    """Where a number is shown: in a ``table``, ``figure``, ``claim`` or piece of ``text`` of some name."""
+    """Where a number is shown: in a ``table``, ``verdict``, ``figure``, ``claim`` or piece of ``text`` of some name."""
 
     kind: str
     name: str
@@ -49,6 +50,16 @@ class Drift(NamedTuple):
 
     moved: list[str]
     uncompared: int
+
+
+def numbered(labels: Iterable[object]) -> list[str]:
+    """Labels that tell repeated rows or columns apart: "a", "b", "a (2)"."""
+    seen: Counter[str] = Counter()
+    distinct = []
+    for label in map(str, labels):
+        seen[label] += 1
+        distinct.append(label if seen[label] == 1 else f"{label} ({seen[label]})")
+    return distinct
 
 
 def lock_folder() -> Path:

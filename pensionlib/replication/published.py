@@ -3,6 +3,7 @@
 import csv
 import io
 from math import inf
+from pathlib import Path
 from typing import NamedTuple
 
 from pensionlib.errors import unknown
@@ -35,6 +36,11 @@ class Printed(NamedTuple):
     def decimals(self) -> int:
         return len(self.text.rstrip("%").partition(".")[2])
 
+    @property
+    def half_unit(self) -> float:
+        """The most that rounding can have moved it, in the units printed: 0.05."""
+        return 0.5 * 10.0**-self.decimals
+
 
 def papers() -> list[str]:
     """The papers that have published numbers, oldest first."""
@@ -46,8 +52,10 @@ def published_tables(paper: str) -> dict[str, dict[Key, Printed]]:
     if paper not in papers():
         raise unknown("paper", paper, papers())
     tables: dict[str, dict[Key, Printed]] = {}
-    for line in csv.DictReader(io.StringIO(read_recorded(data_path(f"published/{paper}.csv")).decode())):
-        tables.setdefault(line["table"], {})[line["row"], line["column"]] = Printed(line["printed"])
+    paths = data_path(f"published/{paper}.csv"), data_path(f"published/prose/{paper}.csv")
+    for path in filter(Path.is_file, paths):
+        for line in csv.DictReader(io.StringIO(read_recorded(path).decode())):
+            tables.setdefault(line["table"], {})[line["row"], line["column"]] = Printed(line["printed"])
     return tables
 
 

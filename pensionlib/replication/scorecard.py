@@ -4,9 +4,10 @@ import csv
 import io
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from math import isinf, isnan
+from math import isnan
 
 from pensionlib.errors import require
+from pensionlib.replication import headline
 from pensionlib.replication.published import Printed, published_tables
 from pensionlib.replication.verdicts import STATUSES, Verdict
 from pensionlib.sources import book_root
@@ -48,33 +49,26 @@ def in_words(verdicts: Iterable[Verdict]) -> str:
     )
 
 
-def gaps(verdicts: Iterable[Verdict]) -> list[tuple[Verdict, float]]:
-    """Each cell that has a printed number to be near, with our distance from it as a share of it."""
-    found = []
-    for verdict in verdicts:
-        printed = Printed(verdict.printed).number
-        if verdict.status not in ("input", "pending", "erratum") and not isinf(printed):
-            gap = abs(verdict.computed - printed)
-            found.append((verdict, gap / abs(printed) if printed else 0.0 if gap < 1e-12 else float("inf")))
-    return found
-
-
 def gaps_in_words(verdicts: Iterable[Verdict]) -> str:
-    """How near we come, and how many tolerances are too wide to say much."""
-    measured = gaps(verdicts)
-    one, five, ten = (sum(gap <= share for _, gap in measured) for share in (0.01, 0.05, 0.1))
-    wide = sum(verdict.tolerance > abs(Printed(verdict.printed).number) / 4 for verdict, _ in measured)
+    """How near we come to every number that can be compared, whether or not it is informative."""
+    compared = [verdict for verdict in verdicts if verdict.status not in ("input", "pending", "erratum")]
+    one, five, ten = headline.nearness(compared)
+    wide = sum(verdict.tolerance > abs(Printed(verdict.printed).number) / 4 for verdict in compared)
     return (
-        f"Of {len(measured):,} that can be compared, {one:,} are within 1% of ours, {five:,} within 5% and "
+        f"Of {len(compared):,} that can be compared, {one:,} are within 1% of ours, {five:,} within 5% and "
         f"{ten:,} within 10%. For {wide:,} the tolerance is over a quarter of the number"
     )
 
 
 def as_csv(verdicts: Iterable[Verdict]) -> str:
+    """The note of a number that is not informative ends by naming its group, so that anyone can count again."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(Verdict._fields)
-    for verdict in verdicts:
+    for verdict, group, reason in headline.counted(verdicts):
         numbers = ("" if isnan(x) else f"{x:.10g}" for x in (verdict.computed, verdict.tolerance))
-        writer.writerow([*verdict[:5], *numbers, verdict.status, verdict.note])
+        note = verdict.note
+        if group != headline.INFORMATIVE:
+            note = " ".join(filter(None, [note, reason, f"[Counted apart: {group}]"]))
+        writer.writerow([*verdict[:5], *numbers, verdict.status, note])
     return text.getvalue()

@@ -72,6 +72,8 @@ def _recorded(record: Mapping[str, Any], doubt: str) -> Iterator[tuple[Place, En
         yield Place("claim", record["statement"]), Entry(record["outcome"], doubt)
     elif kind == "quote":
         yield from ((Place("quote", name), Entry(text, doubt)) for name, text in record["numbers"].items())
+    for row, column, value in record.get("judged", []):
+        yield Place("verdict", record["name"], row, column), Entry(value, doubt)
     for row, column, value, sampling in record.get("locked", []):
         yield (
             Place("table" if kind == "table" else "figure", record["name"], row, column),
@@ -88,11 +90,10 @@ def _table(record: Mapping[str, Any], doubt: str) -> Iterator[tuple[Place, Entry
                 yield Place("table", record["name"], name, column), Entry(lock.written(value), doubt)
         return
     spreads = list(csv.reader(io.StringIO(record.get("spreads", ""))))[1:] or [["0"] * len(header)] * len(rows)
-    seen: Counter[str] = Counter()
-    for (row, *values), (_, *errors) in zip(rows, spreads, strict=True):
-        seen[row] += 1
-        for column, value, error in zip(header[1:], values, errors, strict=True):
-            place = Place("table", record["name"], row + f" ({seen[row]})" * (seen[row] > 1), column)
+    labels = lock.numbered(row[0] for row in rows)
+    for row, (_, *values), (_, *errors) in zip(labels, rows, spreads, strict=True):
+        for column, value, error in zip(lock.numbered(header[1:]), values, errors, strict=True):
+            place = Place("table", record["name"], row, column)
             sampling = f"{float(error):.2g}" if float(error) > 0 else doubt
             yield place, Entry(lock.written(float(value)) if _is_number(value) else value, sampling)
 
@@ -108,13 +109,19 @@ def check(executed: Mapping[str, Executed]) -> Checked:
         return Checked([], ["This book has no lock, so nothing was compared with earlier results."])
     held = [name for name in executed if folder.parent == book_root() or _is_as_shipped(name)]
     same_stream = not lock.is_other_stream(folder)
+    # A lock from before verdicts were recorded still holds the values.
+    has_verdicts = any(place.kind == "verdict" for path in folder.glob("*/*.csv") for place in lock.read(path))
     moved, uncompared, total = [], 0, 0
     for name in held:
         found = entries(executed[name])
+        if not has_verdicts:
+            found = {place: entry for place, entry in found.items() if place.kind != "verdict"}
         drift = lock.compare(lock.read(folder / f"{name}.csv"), found, same_stream)
         moved += [f"{name}, {line}" for line in drift.moved]
         uncompared, total = uncompared + drift.uncompared, total + len(found)
     notes = [f"Lock: {len(moved):,} of {total:,} recorded results moved."] if held else []
+    if held and not has_verdicts:
+        notes.append("Warning: this lock has no tolerances or statuses. To add them: pensionlib check --update")
     if not same_stream:
         notes.append(
             f"Warning: NumPy {np.__version__} draws other random numbers than those of the lock. Simulated values were "

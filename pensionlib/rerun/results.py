@@ -48,6 +48,11 @@ def failed_effects(notebook: Executed) -> list[str]:
     return [line for record, _ in records(notebook, "table") for line in record.get("failed", [])]
 
 
+def exceptions(notebook: Executed) -> list[str]:
+    """A line for each cell that the notebook judges by a rule of its own, which no page of a book may do."""
+    return [line for record, _ in records(notebook, "table") for line in record.get("exceptions", [])]
+
+
 def data_read(notebook: Executed) -> dict[str, str]:
     """The checksum of each data file that the notebook read."""
     return {name: digest for record, _ in records(notebook) for name, digest in record["data"].items()}

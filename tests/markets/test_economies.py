@@ -54,7 +54,7 @@ def test_ma1_has_the_autocorrelation_asked_for(rng):
 def test_wilkie_without_shocks_has_closed_forms(rng):
     future = replace(wilkie("uk"), qsd=0, wsd=0, ysd=0, dsd=0, csd=0).project(3, 2, rng)
     equities = np.exp(0.047 + 0.016) * (1 + 0.0375 * np.exp(1.8 * 0.047))
-    for growth, true in zip(future, (np.exp(0.047), np.exp(0.87 * 0.047 + 0.021), equities, 1.0775), strict=True):
+    for growth, true in zip(future, (np.exp(0.047), np.exp(0.87 * 0.047 + 0.02208), equities, 1.0775), strict=True):
         np.testing.assert_allclose(growth, true)
 
 

@@ -1,0 +1,192 @@
+"""A paper's rule sheet: how each of its printed numbers is judged, and how it is counted.
+
+The sheet is plain data, in ``data/rules``, and picks cells by their labels alone. So nothing in it can respond to our
+value, or to its gap from print. A notebook supplies the values, and has no say in how they are judged.
+"""
+
+import re
+from dataclasses import dataclass
+from math import isfinite, nan
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from pensionlib.errors import InputError, require, unknown
+from pensionlib.replication.estimates import Band, Estimate
+from pensionlib.replication.published import published_tables
+from pensionlib.sources import data_path, read_recorded, shipped_root
+
+#: (table, row, column)
+Cell = tuple[str, str, str]
+
+#: In a label, this stands for any text. A star would not do: the papers' own labels have stars in them.
+ANYTHING = "..."
+_PLACE = ("table", "row", "column")
+#: Each section of a sheet, with what its entries may give besides a place and a reason.
+_SECTIONS = {
+    "bands": ("relative", "absolute", "with_sampling"),
+    "errata": ("correction",),
+    "unexplained": (),
+    "unexplained_effects": (),
+    "by_construction": (),
+    "repeats": (),
+    "fitted": (),
+}
+#: These excuse a gap, so they must name their cells in full.
+_EXCUSES = ("errata", "unexplained", "unexplained_effects")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One entry of a sheet. ``labels`` holds the tables, the rows and the columns that it covers."""
+
+    labels: tuple[list[str], list[str], list[str]]
+    reason: str
+    band: Band | None = None
+    correction: str = ""
+
+    def covers(self, cell: Cell) -> bool:
+        return all(map(_is_among, cell, self.labels))
+
+
+@dataclass(frozen=True)
+class Rules:
+    """A sheet's entries, by section."""
+
+    sections: dict[str, list[Entry]]
+
+    def find(self, section: str, cell: Cell) -> Entry | None:
+        return next((entry for entry in self.sections.get(section, []) if entry.covers(cell)), None)
+
+    def reason(self, section: str, cell: Cell) -> str:
+        """Why the cell is in this section, or nothing if it is not."""
+        entry = self.find(section, cell)
+        return entry.reason if entry else ""
+
+    def band(self, cell: Cell) -> Band | None:
+        entry = self.find("bands", cell)
+        return entry.band if entry else None
+
+    def applied(self, cell: Cell, ours: Estimate) -> Estimate:
+        """Our value with the sheet's band and correction. One that a reader's own code has given it is kept."""
+        band, erratum = self.band(cell), self.find("errata", cell)
+        if band and not ours.band:
+            ours = ours.within(band)
+        if erratum and not ours.correction and not ours.is_truncated:
+            ours = ours.misprinted(erratum.correction, erratum.reason)
+        return ours
+
+    def is_overridden(self, cell: Cell, ours: Estimate) -> bool:
+        """Whether a value comes with a way of being judged that is not the sheet's."""
+        own_band = ours.band is not None and ours.band != self.band(cell)
+        # A number in the text stands alone, so what the rounding of its inputs allows is its whole table's rule.
+        own_allowance = ours.allowance != 0 and cell[0] != "text"
+        return own_band or own_allowance or ours.correction is not None or ours.is_input or ours.is_truncated
+
+
+def has_own_sheet(paper: str) -> bool:
+    return data_path(f"rules/{paper}.yaml").is_file()
+
+
+def rules_of(paper: str) -> Rules:
+    """The book's sheet for a paper. A working copy that has none takes the one that came with the package."""
+    name = f"rules/{paper}.yaml"
+    path = data_path(name) if has_own_sheet(paper) else shipped_root() / "data" / name
+    if not path.is_file():
+        return Rules({})
+    try:
+        rules = _read(path)
+        _require_whole_kinds(rules, paper)
+    except InputError as error:
+        raise InputError(f"data/{name}: {error}") from None
+    return rules
+
+
+def _read(path: Path) -> Rules:
+    try:
+        # Everything is read as text, since the table 5.10 and the correction 1.00 are not numbers.
+        content = yaml.load(read_recorded(path), getattr(yaml, "CBaseLoader", yaml.BaseLoader)) or {}
+    except yaml.YAMLError as error:
+        raise InputError(f"This is not YAML. {' '.join(str(error).split())}") from None
+    require(isinstance(content, dict), f"A sheet is made of sections, from: {', '.join(_SECTIONS)}.")
+    sections = {}
+    for section, entries in content.items():
+        if section not in _SECTIONS:
+            raise unknown("section", section, _SECTIONS)
+        require(
+            isinstance(entries, list) or not entries, f"The section {section} must be a list: start each entry with -."
+        )
+        sections[section] = [_entry(section, fields) for fields in entries]
+    return Rules(sections)
+
+
+def _entry(section: str, fields: Any) -> Entry:
+    allowed = (*_PLACE, "reason", *_SECTIONS[section])
+    require(isinstance(fields, dict), f"An entry of {section} must give some of: {', '.join(allowed)}.")
+    for name, value in fields.items():
+        if name not in allowed:
+            raise unknown(f"field of {section}", name, allowed)
+        require(name in _PLACE or isinstance(value, str), f"In {section}, {name} must be one value, not {value}.")
+    reason = " ".join(fields.get("reason", "").split())
+    require(reason and "table" in fields, f"Every entry of {section} needs a table and a reason: {fields}.")
+
+    tables, rows, columns = (_labels(fields.get(name, ANYTHING)) for name in _PLACE)
+    if section in _EXCUSES:
+        is_vague = any(ANYTHING in label for label in [*tables, *rows, *columns])
+        require(not is_vague, f"An entry of {section} must name its table, row and column in full: {reason}")
+    if section == "bands":
+        return Entry((tables, rows, columns), reason, band=_band(fields, reason))
+    correction = fields.get("correction", "")
+    if section == "errata":
+        is_number = re.fullmatch(r"-?\d*\.?\d+%?|nonstationary", correction)
+        require(is_number, f"An erratum needs a correction, written as the paper would print it, not {correction!r}.")
+    return Entry((tables, rows, columns), reason, correction=correction)
+
+
+def _labels(given: Any) -> list[str]:
+    labels = given if isinstance(given, list) else [given]
+    require(all(isinstance(label, str) for label in labels), f"Put the label {given} in quotes: it has a colon.")
+    return labels
+
+
+def _band(fields: dict[str, str], reason: str) -> Band:
+    sampling = fields.get("with_sampling", "false")
+    require(sampling in ("true", "false"), f"with_sampling must be true or false, not {sampling!r}.")
+    return Band(reason, _width(fields, "relative"), _width(fields, "absolute"), sampling == "true")
+
+
+def _width(fields: dict[str, str], name: str) -> float:
+    text = fields.get(name, "0")
+    try:
+        width = float(text)
+    except ValueError:
+        width = nan
+    require(isfinite(width) and width >= 0, f"{name} must be a plain number of at least 0, such as 0.05, not {text!r}.")
+    return width
+
+
+def _require_whole_kinds(rules: Rules, paper: str) -> None:
+    """A band is for a kind of cell. It may not single one out of a table, or take one from another band."""
+    for table, printed in published_tables(paper).items():
+        taken: set[tuple[str, str]] = set()
+        for entry in rules.sections.get("bands", []):
+            covered = {key for key in printed if entry.covers((table, *key))}
+            require(
+                len(covered) != 1 or table == "text",
+                f"A band covers only {covered} of table {table}. Give it to the whole kind of cell, or list the cell "
+                "as unexplained.",
+            )
+            require(not covered & taken, f"Two bands cover {sorted(covered & taken)[:1]} of table {table}. Keep one.")
+            taken |= covered
+
+
+def _is_among(text: str, labels: list[str]) -> bool:
+    return any(_matches(label, text) for label in labels)
+
+
+def _matches(label: str, text: str) -> bool:
+    if ANYTHING not in label:
+        return label == text
+    pattern = ".*".join(re.escape(part) for part in label.split(ANYTHING))
+    return re.fullmatch(pattern, text) is not None

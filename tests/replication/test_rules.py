@@ -1,0 +1,181 @@
+import ast
+import json
+import shutil
+
+import pytest
+
+from pensionlib import InputError
+from pensionlib.replication import Band, Estimate, lock
+from pensionlib.replication.published import papers, published_tables
+from pensionlib.replication.rules import has_own_sheet, rules_of
+from pensionlib.sources import ROOT_VARIABLE
+
+SD = ("1", "error=0", "FC sd")
+
+
+@pytest.fixture
+def book(tmp_path, root, monkeypatch):
+    """A working copy that has the printed numbers, and no sheets."""
+    shutil.copytree(root / "data/published", tmp_path / "data/published")
+    monkeypatch.setenv(ROOT_VARIABLE, str(tmp_path))
+    return tmp_path
+
+
+@pytest.fixture
+def sheet(book):
+    def write(text):
+        (book / "data/rules").mkdir(exist_ok=True)
+        (book / "data/rules/owadally2013.yaml").write_text(text, encoding="utf-8")
+        return rules_of("owadally2013")
+
+    return write
+
+
+def test_a_band_goes_to_the_cells_that_its_labels_pick(sheet):
+    rules = sheet(
+        "bands: [{table: [1, 4], column: ... sd, relative: 0.1, absolute: 2, with_sampling: true, reason: Why.}]"
+    )
+    assert rules.band(SD) == rules.band(("4", "u=2", "TC sd")) == Band("Why.", 0.1, 2, True)
+    assert rules.band(("1", "error=0", "FC mean")) is rules.band(("5", "no jump", "FC sd")) is None
+    assert rules.band(("10", "error=0", "FC sd")) is rules.band(("1", "error=0", "FC sd, again")) is None
+
+
+def test_a_band_has_no_width_and_no_sampling_unless_it_says_so(sheet):
+    assert sheet("bands: [{table: 1, reason: 'Why  so.'}]").band(SD) == Band("Why so.")
+
+
+def test_only_three_dots_are_a_wildcard(sheet):
+    rules = sheet("repeats: [{table: 1, row: [m*, a.b...], reason: Why.}]")
+    found = [rules.reason("repeats", ("1", row, "x")) for row in ("m*", "m=1", "a.b", "a.bc", "axb")]
+    assert found == ["Why.", "", "Why.", "Why.", ""]
+
+
+def test_a_correction_keeps_its_digits_and_our_value(sheet):
+    rules = sheet("errata: [{table: 1, row: error=0, column: FC sd, correction: 1.00, reason: Why.}]")
+    assert rules.applied(SD, Estimate(3.0)) == Estimate(3.0, correction="1.00", note="Why.")
+    assert rules.applied(("1", "error=0", "TC sd"), Estimate(3.0)) == Estimate(3.0)
+
+
+def test_a_readers_own_rule_is_kept_and_known_for_an_override(sheet):
+    rules = sheet(
+        "bands: [{table: 1, relative: 0.1, reason: Wide.}]\n"
+        "errata: [{table: 1, row: error=0, column: FC sd, correction: 1.00, reason: Why.}]"
+    )
+    own = Estimate(3.0).within(Band("Mine.")).misprinted("2", "Mine.")
+    assert rules.applied(SD, own) == own
+    assert rules.applied(SD, Estimate(3.0).truncated("Mine.")).correction is None
+    assert rules.applied(SD, Estimate(3.0)).band == Band("Wide.", 0.1)
+    assert not rules.is_overridden(SD, Estimate(3.0))
+    assert not rules.is_overridden(SD, Estimate(3.0).within(Band("Wide.", 0.1)))
+    assert rules.is_overridden(SD, Estimate(3.0).within(Band("Wide.", 0.2)))
+    assert not rules.is_overridden(("text", "skewness", "FC"), Estimate(3.0).allowing(1, "Rounded inputs."))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("bands: [{table: 1, row: error=0, column: FC sd, reason: A.}]", "covers only"),
+        ("bands: [{table: 1, row: ...=0, column: F...sd, reason: A.}]", "covers only"),
+        ("bands: [{table: 1, reason: A.}, {table: 2, reason: A.}, {table: 1, row: error=0, reason: B.}]", "Two bands"),
+        (
+            "bands: [{table: 1, row: error=0, reason: A.}, {table: 1, row: ...3%, reason: B.}, "
+            "{table: 1, row: error=0, reason: C.}]",
+            "Two bands",
+        ),
+        ("unexplained: [{table: 1, row: error=0, reason: A.}]", "in full"),
+        ("unexplained_effects: [{table: 1, row: ..., column: FC sd, reason: A.}]", "in full"),
+        ("errata: [{table: ..., row: a, column: b, correction: 1, reason: A.}]", "in full"),
+        ("unexplained: [{table: 1, row: error=0, column: FC sd}]", "needs a table and a reason"),
+        ("fitted: [{reason: A.}]", "needs a table and a reason"),
+        ("errata: [{table: 1, row: a, column: b, correction: about 3, reason: A.}]", "needs a correction"),
+        ("errata: [{table: 1, row: a, column: b, reason: A.}]", "needs a correction"),
+        ("bands: [{table: 1, relative: 5%, reason: A.}]", "relative must be a plain number"),
+        ("bands: [{table: 1, absolute: -1, reason: A.}]", "absolute must be a plain number"),
+        ("bands: [{table: 1, absolute: inf, reason: A.}]", "absolute must be a plain number"),
+        ("bands: [{table: 1, absolute: [1, 2], reason: A.}]", "one value"),
+        ("bands: [{table: 1, with_sampling: maybe, reason: A.}]", "true or false"),
+        ("bands: [{table: 1, colum: a, reason: A.}]", "Did you mean 'column'"),
+        ("repeats: [{table: 1, row: [synthetic: a], reason: A.}]", "in quotes"),
+        ("band: []", "Did you mean 'bands'"),
+        ("bands: {table: 1}", "must be a list"),
+        ("bands: [wide]", "must give some of"),
+        ("- bands", "made of sections"),
+        ("bands: [", "not YAML"),
+    ],
+)
+def test_a_bad_sheet_is_refused_with_its_cause(sheet, text, cause):
+    with pytest.raises(InputError, match=rf"^data/rules/owadally2013.yaml: .*{cause}"):
+        sheet(text)
+
+
+def test_a_number_in_the_text_may_have_a_band_to_itself(sheet):
+    rules = sheet("bands: [{table: text, row: skewness, column: FC, reason: A.}]")
+    assert rules.band(("text", "skewness", "FC")) == Band("A.")
+
+
+@pytest.mark.parametrize("text", ["", "bands:\n"])
+def test_an_empty_sheet_has_no_rules(sheet, text):
+    assert sheet(text).band(("7", "error=0", "A sd")) is None
+
+
+def test_a_working_copy_without_sheets_takes_the_shipped_ones(book):
+    assert not has_own_sheet("blake2011")
+    assert rules_of("blake2011").band(("2", "mean", "lifestyling")).absolute == 0.04
+    assert rules_of("another2030").band(SD) is None
+
+
+@pytest.mark.parametrize("paper", papers())
+def test_every_shipped_entry_covers_a_printed_number(paper):
+    cells = [(table, *key) for table, printed in published_tables(paper).items() for key in printed]
+    entries = [entry for section in rules_of(paper).sections.values() for entry in section]
+    assert entries and [entry for entry in entries if not any(map(entry.covers, cells))] == []
+
+
+@pytest.mark.parametrize("paper", papers())
+def test_no_excuse_outlives_its_miss(paper, root):
+    rules = rules_of(paper)
+    excused = [
+        key
+        for table, printed in published_tables(paper).items()
+        for key in printed
+        if rules.find("unexplained", (table, *key))
+    ]
+    missed = [
+        (place.row, place.column.removesuffix(" (status)"))
+        for path in (root / "lock" / paper).glob("*.csv")
+        for place, entry in lock.read(path).items()
+        if entry.value == "unexplained"
+    ]
+    assert sorted(excused) == sorted(missed)
+
+
+def shortcuts(code, labels):
+    """The places where code reads printed numbers directly, or writes to a cell that it picks by name."""
+    found = []
+    for node in ast.walk(ast.parse(code)):
+        if isinstance(node, ast.alias) and node.name in ("published", "published_tables"):
+            found.append(node.name)
+        if (
+            isinstance(node, ast.Subscript)
+            and isinstance(node.ctx, ast.Store)
+            and isinstance(node.value, ast.Subscript)
+        ):
+            named = {part.value for part in ast.walk(node) if isinstance(part, ast.Constant)}
+            found += sorted(named & labels)
+    return found
+
+
+def test_the_search_for_shortcuts_finds_them():
+    code = "from pensionlib.replication import published\nrows['sd'][column] = other_model()\nrows[row][column] = 1"
+    assert shortcuts(code, {"sd", "mean"}) == ["published", "sd"]
+
+
+@pytest.mark.parametrize("paper", papers())
+def test_no_page_that_judges_takes_a_shortcut(paper, root):
+    labels = {label for printed in published_tables(paper).values() for key in printed for label in key}
+    pages = {}
+    for path in (root / "chapters" / paper).glob("*.ipynb"):
+        cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+        pages[path.name] = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    found = {name: shortcuts(code, labels) for name, code in pages.items() if "study.compare(" in code}
+    assert found and not any(found.values()), found
