@@ -29,8 +29,10 @@ lowest: setup
 	$(BIN)/uv pip install --quiet --python _build/lowest --resolution lowest-direct -e ".[dask,test]"
 	_build/lowest/bin/pytest -q -n auto -m "not slow" tests
 
+# Mutation testing. For example: make bugs PACKAGE=funding OPTIONS="--sample 200 --seed 7 --workers 2"
 bugs: setup
-	$(BIN)/python tests/plant_bugs.py
+	$(BIN)/python -m pip install --quiet -c requirements.txt -e ".[bugs]"
+	$(BIN)/python tests/mutate.py $(PACKAGE) $(OPTIONS)
 
 setup: .venv/installed
 
