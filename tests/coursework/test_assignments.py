@@ -120,3 +120,32 @@ def test_a_students_text_stays_text_and_a_wrong_call_is_explained():
     assert "<script>" not in assess(TARGETED, lambda *_: "<script>")._repr_html_()
     with pytest.raises(InputError, match="without calling them"):
         assess(TARGETED, 1.0)
+
+
+@pytest.mark.parametrize(
+    ("chapter", "weights"),
+    [
+        ("cairns1994", [0.4, 0.3, 0.3]),
+        ("owadally2004", [0.35, 0.2, 0.45]),
+        ("blake2011", [0.5, 0.5]),
+        (TARGETED, [0.25, 0.25, 0.5]),
+        ("forsyth2019", [0.5, 0.5]),
+    ],
+)
+def test_each_stage_has_its_own_share_of_the_score(chapter, weights):
+    blank = assess(chapter, *[lambda *_: None] * len(assignment(chapter).functions), seed=1)
+    assert [stage.weight for stage in blank.stages] == weights
+
+
+def test_credit_goes_to_the_stages_that_are_right(honest):
+    no_gains = marked(TARGETED, honest, " + lambda1 * D + lambda2 * S", "")
+    assert [stage.credit for stage in no_gains.stages] == [0.25, 0, 0]
+    one_gain = marked(TARGETED, honest, " + lambda2 * S", "")
+    assert [stage.credit for stage in one_gain.stages] == [0.25, 0.25, 0]
+
+
+def test_the_papers_parameters_earn_40_per_cent_of_a_stage_and_fresh_ones_60(honest):
+    only_papers = marked(TARGETED, honest, "    T = len", "    target = 100\n    T = len")
+    only_fresh = marked(TARGETED, honest, "return target - F", "return target - F + (assumed_return == 0.004)")
+    assert [stage.credit / stage.weight for stage in only_papers.stages] == pytest.approx([0.4] * 3)
+    assert [stage.credit / stage.weight for stage in only_fresh.stages] == pytest.approx([0.6] * 3)
