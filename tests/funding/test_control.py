@@ -6,7 +6,8 @@ from scipy.interpolate import CubicSpline
 from scipy.optimize import minimize
 
 from pensionlib.funding import FundingProblem
-from pensionlib.markets import Normal, TwoAssets
+from pensionlib.markets import Normal, Returns, TwoAssets
+from pensionlib.outcomes import Paths
 
 PROBLEM = FundingProblem(0.12, 1.1, 0.06, 0.03, 0.05, 0.2, fund_weight=0.3, discount=0.93)
 
@@ -39,3 +40,27 @@ def test_no_nearby_rule_costs_less_in_simulation(change, rng):
     least = PROBLEM.cost(best.simulate(returns, 0.7)).mean()
     for rival in (best._replace(fractions=best.fractions * change), best._replace(aims=best.aims * change)):
         assert PROBLEM.cost(rival.simulate(returns, 0.7)).mean() > least
+
+
+def test_the_cost_of_two_years_by_hand():
+    paths = Paths(fund=np.array([[0.6], [1.4], [99]]), contribution=np.array([[0.16], [0.36], [99]]))
+    assert PROBLEM.cost(paths) == pytest.approx([0.3 * 0.5**2 + 0.1**2 + 0.93 * (0.3 * 0.3**2 + 0.3**2)])
+
+
+def test_the_closing_deficit_has_a_weight_of_1_unless_one_says_otherwise():
+    assert PROBLEM.solve(2).decide(0, 0.5) == PROBLEM.solve(2, closing_weight=1).decide(0, 0.5)
+
+
+@pytest.mark.parametrize("start", [-9.0, 0.0, 0.9, 3.0], ids=["in debt", "would borrow", "mixed", "would sell short"])
+@pytest.mark.parametrize("options", [{}, {"long_only": True}])
+def test_a_simulation_follows_the_decisions_year_by_year(start, options):
+    control, equity, bond = PROBLEM.solve(horizon=2), [1.3, 0.8, 1.1], [1.03, 1.01, 1.05]
+    found = control.simulate(Returns(np.c_[equity], np.c_[bond]), start, **options)
+    fund = start
+    for year in range(3):
+        paid, held = control.decide(min(year, 1), fund)
+        assert (found.fund[year, 0], found.contribution[year, 0]) == pytest.approx((fund, paid))
+        invested = fund + paid - 0.12
+        held = max(min(held, invested), 0) if options else held
+        fund = held * equity[year] + (invested - held) * bond[year]
+    assert (found.fund[3, 0], found.contribution[3, 0]) == pytest.approx((fund, control.decide(1, fund)[0]))

@@ -67,6 +67,22 @@ def test_limits(refunds_above):
     np.testing.assert_allclose(funds(Spreading(12), limits=Limits(0.95, 1.15, 2, refunds_above)), followed(extra))
 
 
+@pytest.mark.parametrize(("interval", "delay"), [(1, 2), (3, 0), (2, 1)])
+def test_limits_keep_the_rules_interval_and_delay(interval, delay):
+    def extra(deficits):
+        deficit = known(deficits, interval, delay)[-1]
+        inside = np.clip(deficit, -1.5, 0.5)
+        return inside / annuity(12) + (deficit - inside) / annuity(2)
+
+    rule = Spreading(12, interval=interval, delay=delay)
+    np.testing.assert_allclose(funds(rule, limits=Limits(0.95, 1.15, 2)), followed(extra))
+
+
+def test_a_fund_exactly_at_the_limit_for_refunds_gets_none():
+    paid = simulate(PLAN, lambda *_: -1.0, GROWTH[:, None], initial_level=1.5, limits=Limits(refunds_above=1.5))
+    assert paid.contribution[0] == 0
+
+
 def test_salaries_and_annuity_prices():
     salaries, prices = np.linspace(0.95, 1.1, 9), np.linspace(1.3, 0.8, 9)
     found = funds(Spreading(1), salary_growth=salaries[:, None], annuity_cost=prices[:, None])

@@ -1,0 +1,222 @@
+"""The numerical pieces of the two dynamic programmes, on functions whose answers are known."""
+
+from dataclasses import replace
+from math import sqrt
+
+import numpy as np
+import pytest
+from scipy.interpolate import CubicSpline
+from scipy.stats import norm
+
+from pensionlib.markets import Lognormal, TwoAssets
+from pensionlib.saving import (
+    GlidePath,
+    LossAversion,
+    Member,
+    OutOfReach,
+    PowerUtility,
+    QuadraticShortfall,
+    SavingsPlan,
+    Solver,
+    optimal_policy,
+    quadratic_shortfall,
+    shortfall,
+)
+from pensionlib.saving.target_driven import OptimalPolicy, _income_weights
+
+MARKET, PLAN = TwoAssets(Lognormal.from_moments(0.07, 0.2), 1.015), SavingsPlan(10, 0.02, 0.2, 3)
+MEMBER = Member(np.array([2.0, 3.0, 4.0, 4.5, 5.0]), 0.2, 0.6, 15, 0.03, market_sd=0.03, own_sd=0.04)
+FEELINGS, FOLLOWING = LossAversion(3, 0.5, 0.9, 0.5, 0.97), Solver(60, 5, 5, 21, follows=True)
+UNEVEN = np.array([0.0, 0.5, 2.0, 2.25, 5.0])
+
+
+def test_the_derivative_is_numpys():
+    np.testing.assert_allclose(shortfall._derivative(np.sin(UNEVEN), UNEVEN), np.gradient(np.sin(UNEVEN), UNEVEN))
+
+
+def test_moved_values_make_the_chords_of_a_parabola_right_on_average():
+    """A chord of x**2 that is h wide lies h**2 / 6 too high on average. At a point, h**2 is left times right width."""
+    widths = np.diff(UNEVEN)
+    moved = UNEVEN**2 - shortfall._unbiased(UNEVEN**2, UNEVEN)
+    np.testing.assert_allclose(moved, [0, *(widths[1:] * widths[:-1] / 6), 0])
+
+
+@pytest.mark.parametrize("leverage", [0.5, 1.0, 1.5, 3.0])
+def test_the_wealth_grid_rises_from_the_deepest_debt_through_zero_to_the_ceiling(leverage):
+    """The deepest debt is what she borrowed, which she still owes if equities lose everything."""
+    grid = shortfall._layout(60, leverage, ambition=2)
+    assert (grid[0], grid[-1]) == pytest.approx((min(1 - leverage, 0), 1))
+    assert np.all(np.diff(grid) > 0) and np.sum(grid >= 0) == 60 and 0 in grid
+    assert np.diff(grid[grid >= 0])[[0, -1]].max() < 0.1 / 60
+
+
+def test_the_wealth_grid_leans_towards_zero_for_a_remote_goal():
+    """Its middle point is at the geometric mean of the contributions and of the contributions plus the ceiling."""
+    best = shortfall.solve(SavingsPlan(2, 0, 1, 1), TwoAssets(MARKET.equity, 1.0), 30, 1, 21)
+    assert 2 + best.wealth[0, 10] == pytest.approx(sqrt(2 * 32))
+
+
+@pytest.mark.parametrize("start", [0.0, 0.6, 3.0])
+@pytest.mark.parametrize(
+    "distance",
+    [lambda w: 10 - w, lambda w: (10 - w) ** 3, lambda w: np.sqrt(np.hypot(10 - w, 0.3) - 0.3)],
+    ids=["straight", "curved", "nearly kinked"],
+)
+def test_newtons_method_finds_the_best_share_from_any_start(distance, start):
+    scores, wealth, later = np.linspace(-4, 4, 41), np.arange(11.0), np.linspace(-30, 10, 2001)
+    chances, risky = norm.pdf(scores) / norm.pdf(scores).sum(), np.outer(0.04 + 0.2 * scores, wealth)
+    found = shortfall._best_shares(np.full(11, start), np.full(11, 3.0), wealth, risky, chances, later, distance(later))
+    shares = np.linspace(0, 3, 301)
+    costs = chances @ distance(np.minimum(wealth + shares[:, None, None] * risky, 10)) ** 2
+    np.testing.assert_allclose(found[1:], shares[costs.argmin(axis=0)][1:], atol=0.035)
+    assert found[0] == found[1]  # with nothing to invest any share will do, so it takes its neighbour's
+
+
+def test_a_saver_in_debt_is_given_no_equities_by_the_solver():
+    best = QuadraticShortfall.for_goal(PLAN, MARKET, 9, max_leverage=2)
+    in_debt = best.wealth[:-1] < 0
+    assert in_debt.any() and not best.shares[in_debt].any()
+    assert best.shares[best.wealth[:-1] == 0] == pytest.approx([2, 2, 2])
+
+
+def test_a_remote_goal_is_chased_with_equities_alone():
+    mean, variance = GlidePath(np.ones(3)).moments(PLAN, MARKET)
+    best = QuadraticShortfall.for_goal(PLAN, MARKET, 100)
+    assert (best.mean, best.sd) == pytest.approx((mean, sqrt(variance)), rel=1e-3)
+
+
+def test_a_goal_that_bonds_meet_has_no_risk():
+    best = shortfall.solve(replace(PLAN, initial_fund=50), MARKET, 9, 1, 20)
+    assert (best.mean, best.sd) == pytest.approx((9, 0), abs=1e-6)
+
+
+@pytest.mark.parametrize("way", [0.01, 0.5, 0.99])
+def test_the_goal_is_tuned_to_give_the_expected_wealth_to_five_digits(way):
+    safe, bold = (GlidePath(np.full(3, share)).moments(PLAN, MARKET)[0] for share in (0, 1))
+    target = safe + way * (bold - safe)
+    assert quadratic_shortfall(PLAN, MARKET, target).mean == pytest.approx(target, rel=1e-5)
+
+
+def test_surplus_cash_puts_the_mean_of_the_boldest_constant_share_out_of_reach():
+    """In so wild a market, much of that mean comes from paths that pass even a remote goal."""
+    plan, wild = SavingsPlan(1, 0, 1, 2), TwoAssets(Lognormal(0.0, 1.5), 1.0)
+    boldest = GlidePath(np.ones(2)).moments(plan, wild)[0]
+    with pytest.raises(OutOfReach, match="highest possible"):
+        quadratic_shortfall(plan, wild, 0.999 * boldest)
+
+
+def refined(monkeypatch, mean_on, goal=100, leverage=1.0, points=None):
+    """The sizes of grid that are tried, and the mean of the one chosen, if a grid gives the mean ``mean_on(size)``."""
+    tried = []
+
+    def solve(plan, market, goal, max_leverage, points):
+        tried.append(points)
+        return QuadraticShortfall(goal, None, None, mean_on(points), 0.0)
+
+    monkeypatch.setattr(shortfall, "solve", solve)
+    return tried, QuadraticShortfall.for_goal(PLAN, MARKET, goal, leverage, points).mean
+
+
+@pytest.mark.parametrize(
+    ("options", "sizes"),
+    [
+        ({"goal": 19.9}, [120]),
+        ({"goal": 20}, [120, 60]),
+        ({"goal": 19.9, "leverage": 1.01}, [120, 60]),
+        ({"goal": 19.9, "points": 119}, [119, 59]),
+        ({"points": 30}, [30, 20]),
+    ],
+)
+def test_a_grid_is_checked_unless_it_is_fine_and_the_goal_near_and_nothing_borrowed(monkeypatch, options, sizes):
+    assert refined(monkeypatch, lambda size: 10, **options) == (sizes, 10)
+
+
+def test_the_grid_is_doubled_until_halving_it_moves_the_mean_by_under_half_a_per_cent(monkeypatch):
+    tried, mean = refined(monkeypatch, {60: 9, 120: 9.94, 240: 10, 480: 10.04}.get)
+    assert (max(tried), mean) == (480, 10.04)
+
+
+def test_a_grid_that_never_settles_is_used_with_a_warning(monkeypatch):
+    with pytest.warns(UserWarning, match="halving its 960 points moves the expected wealth by 50.0%"):
+        assert refined(monkeypatch, lambda size: size, goal=10_000)[1] == 960
+
+
+@pytest.mark.parametrize("follows", [False, True])
+def test_a_solvers_shocks_have_the_moments_of_a_standard_normal(follows):
+    scores, weights = replace(FOLLOWING, follows=follows).scores()
+    assert [weights @ scores**power for power in range(4)] == pytest.approx([1, 0, 1, 0], abs=1e-4)
+    np.testing.assert_allclose(scores, -scores[::-1])
+
+
+def test_a_plain_grid_reaches_twice_what_a_large_fund_grows_to_at_4_per_cent():
+    funds, _ = Solver(5, 4, 4, 4, follows=False).axes(replace(MEMBER, initial_fund=1000), FEELINGS, 0)
+    np.testing.assert_allclose(funds, np.linspace(0, 2000 * 1.04**4, 5))
+
+
+@pytest.mark.parametrize("year", [0, 1, 4])
+def test_a_following_grids_incomes_span_four_standard_deviations_and_a_tenth_more(year):
+    logs = np.log(FOLLOWING.axes(MEMBER, FEELINGS, year)[1] / MEMBER.incomes[year])
+    np.testing.assert_allclose(logs, np.linspace(-1, 1, 5) * (0.1 + 4 * 0.05 * sqrt(year)), atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("changes", "largest"),
+    [
+        ({"target_discount_rate": 0.3}, 0.6 * 15),
+        ({"initial_fund": 100}, 100 / 2),
+        ({"contribution_rate": 3}, 3 * 18.5 / 3),
+        ({"contribution_rate": 0, "target_discount_rate": 0}, 0.6 * 15 * 5 / 3),
+    ],
+    ids=["the final target", "the first fund", "all contributions", "this year's target"],
+)
+def test_a_following_grids_funds_run_from_zero_through_the_target_to_40_times_the_largest_amount(changes, largest):
+    member = replace(MEMBER, **changes)
+    funds, target = FOLLOWING.axes(member, FEELINGS, 1)[0], max(member.targets[1], 0)
+    assert (len(funds), funds[0], funds[-1]) == pytest.approx((60, 0, target + 40 * largest), abs=1e-9)
+    assert target in funds and np.all(np.diff(funds) > 0)
+
+
+@pytest.mark.parametrize("target_ratio", [0.6, 0.12])
+def test_a_following_grid_is_as_fine_just_below_the_target_as_just_above(target_ratio):
+    member = replace(MEMBER, target_ratio=target_ratio)
+    funds, target = replace(FOLLOWING, funds=400).axes(member, FEELINGS, 0)[0], member.targets[0]
+    below, above = target - funds[funds < target][-1], funds[funds > target][0] - target
+    assert below == pytest.approx(above, rel=0.02) and above < 0.001 * target
+
+
+def test_power_utility_gets_twice_the_funds_crowded_round_zero():
+    funds = FOLLOWING.axes(MEMBER, PowerUtility(3), 1)[0]
+    assert (len(funds), funds[0], funds[-1]) == pytest.approx((120, 0, 40 * 0.6 * 15))
+    assert np.all(np.diff(funds, 2) > 0) and funds[1] < 0.001 * 0.6 * 15
+
+
+def test_values_between_incomes_follow_a_natural_spline_and_beyond_them_its_tangent():
+    axis, values, incomes = np.exp(UNEVEN), np.sin(UNEVEN), np.exp([-1.0, 1.0, 3.0, 7.0])
+    spline = CubicSpline(UNEVEN, values, bc_type="natural")
+    expected = [spline(0) - spline(0, 1), spline(1), spline(3), spline(5) + 2 * spline(5, 1)]
+    np.testing.assert_allclose(_income_weights(axis, incomes, FOLLOWING, 0) @ values, expected)
+    level = replace(FOLLOWING, extrapolate=False)
+    np.testing.assert_allclose(_income_weights(axis, incomes, level, 0) @ values, spline([0, 1, 3, 5]), atol=1e-12)
+    np.testing.assert_allclose(_income_weights(axis, incomes, FOLLOWING, -2) @ axis**-2, incomes**-2)
+
+
+@pytest.mark.parametrize(
+    ("nearest", "relative", "expected"),
+    [
+        (False, False, [0.19, 0.2, 0.7]),
+        (True, False, [0.1, 0.2, 0.7]),
+        (False, True, [0.1 + 0.08 / 1.2 + 0.01, 0.2, 0.7]),
+    ],
+)
+def test_a_policy_interpolates_its_table_and_is_level_beyond_it(nearest, relative, expected):
+    """The table holds fund / 100 + 0.1 at an income of 1, and 0.05 more for each further 1 of income."""
+    funds, incomes = np.array([0.0, 20, 50]), np.array([1.0, 2, 3])
+    policy = OptimalPolicy([(funds, incomes)], (funds / 100 + 0.05 * incomes[:, None] + 0.05)[None], relative, nearest)
+    assert policy(0, np.array([8.0, -5, 900]), np.array([1.2, 9, 9])) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("rate", [0.0, 0.2])
+def test_an_empty_fund_is_given_the_share_of_a_small_one(rate):
+    """Far below her target she takes all the risk that she can."""
+    policy = optimal_policy(replace(MEMBER, contribution_rate=rate), MARKET, FEELINGS, FOLLOWING)
+    assert np.all(policy.shares[:, :, :2] == 1)
