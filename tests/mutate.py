@@ -24,6 +24,7 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
 MODELS = ["actuarial", "markets", "funding", "saving"]
+BOOK = ["chapters", "data", "docs", "lock", "index.md", "_config.yml", "_toc.yml"]
 READERS = ["life_table_columns", "life_table_file", "history_columns", "history_file", "history_units", "deflation"]
 #: The functions that take the text of an error or a warning, and its place among their arguments.
 MESSAGE_ARGUMENTS = {"require": 1, "require_bounded": 1, "checked": 1, "refuse": 2, "warn": 0}
@@ -46,6 +47,7 @@ class PlainProperties(ast.NodeTransformer):
     """mutmut skips decorated functions, so ``@property`` becomes ``name = property(name)`` after the definition."""
 
     def visit_FunctionDef(self, node):
+        self.generic_visit(node)
         decorators = [ast.unparse(decorator) for decorator in node.decorator_list]
         if decorators in ([], ["classmethod"], ["staticmethod"]):
             return node
@@ -76,9 +78,11 @@ class WithoutMessages(ast.NodeTransformer):
 def copy_project(folder, packages):
     """Copy what the tests need, set mutmut up, and return the files to mutate."""
     shutil.rmtree(folder, ignore_errors=True)
-    for name in ("pensionlib", "tests", "data", "chapters", "lock"):
-        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
-    shutil.copy(ROOT / "_toc.yml", folder)
+    for name in ("pensionlib", "tests", *BOOK):
+        if (ROOT / name).is_dir():
+            shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+        else:
+            shutil.copy(ROOT / name, folder)
     found = (path for package in packages for path in sorted(folder.glob(f"pensionlib/{package}/*.py")))
     files = [path.relative_to(folder) for path in found if path.stem not in READERS]
     for file in files:
@@ -88,7 +92,7 @@ def copy_project(folder, packages):
     settings = {
         "source_paths": ["pensionlib"],
         "only_mutate": [file.as_posix() for file in files],
-        "also_copy": ["data", "chapters", "lock", "_toc.yml"],
+        "also_copy": BOOK,
         "pytest_add_cli_args_test_selection": [f"tests/{name}" for name in tested],
         "pytest_add_cli_args": ["-m", "not slow", "--tb=line", "--assert=plain", "-p", "no:cacheprovider"],
         "timeout_constant": 3.0,
