@@ -66,6 +66,8 @@ def test_a_fund_that_overflows_is_refused_without_a_warning():
         simulate(PLAN, Targeted(1e100), np.full((9, 1), 1.05))
 
 
-def test_optimal_control_refuses_a_fund_without_bound():
+def test_a_fund_that_passes_all_bounds_only_in_the_last_year_is_refused_too():
     with pytest.raises(InputError, match="without bound"):
-        PROBLEM.solve().simulate(Returns(np.full((2, 1), 1e80), np.ones((2, 1))), 0.5)
+        simulate(PLAN, Spreading(5), np.c_[[1, 1, 1e80]])
+    with pytest.raises(InputError, match="without bound"):
+        PROBLEM.solve().simulate(Returns(np.c_[[1, 1, 1e80]], np.ones((3, 1))), 0.5)

@@ -109,3 +109,9 @@ def test_two_years_of_optimal_control_by_direct_search():
     assert control.decide(0, 0.9) == pytest.approx(tuple(minimize(cost, np.zeros(6), tol=1e-12).x[:2]), abs=1e-5)
     rich = control.simulate(Returns(np.array([[2.0]]), np.array([[1.0]])), 5.0, long_only=True)
     assert rich.fund[1] == pytest.approx(5 + rich.contribution[0] - 0.12)  # it would sell short, and so holds none
+
+
+def test_what_is_outstanding_on_a_loss_is_the_value_of_its_remaining_instalments():
+    terms = Amortization(3).terms(0.04)
+    np.testing.assert_allclose(terms.payments * annuity(3), [1, 1, 1])
+    np.testing.assert_allclose(terms.outstanding * annuity(3), [0, annuity(2), annuity(1)])

@@ -55,7 +55,7 @@ def test_normal_returns_floored_at_a_total_loss_have_a_censored_normals_moments(
 @pytest.mark.parametrize(
     ("market", "variance"),
     [
-        (MA1(Lognormal(0.01, 0.9), -0.8), 0.81 * (12 + 22 * 0.8 / 1.64)),
+        (MA1(Lognormal(0.01, 1.5), -0.8), 2.25 * (12 + 22 * 0.8 / 1.64)),
         (AR1(Lognormal(0.01, 0.5), 0.8), 0.25 * np.sum(0.8 ** np.abs(np.arange(12)[:, None] - np.arange(12)))),
         (AR1(Lognormal(0.01, 2.0), -0.5), 4 * np.sum((-0.5) ** np.abs(np.arange(12)[:, None] - np.arange(12)))),
     ],
@@ -227,3 +227,10 @@ def test_the_uk_stand_in_is_the_us_history_of_1950_to_2008_at_uk_moments():
 
 def test_the_bond_rate_is_a_mean_log_return_per_year():
     assert replace(MONTHS, bond=np.full(30, 1.01)).bond_rate == pytest.approx(12 * log(1.01))
+
+
+@pytest.mark.parametrize("volatility", [0.002, 2.0])
+def test_without_jumps_kous_quantiles_are_normal_at_any_scale(volatility):
+    scores = np.linspace(-5.5, 5.5, 12)
+    standardised = (np.log(Kou(0.07, volatility).growth_at(scores)) - 0.07 + volatility**2 / 2) / volatility
+    np.testing.assert_allclose(standardised, scores, atol=1e-5)

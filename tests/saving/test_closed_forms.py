@@ -29,6 +29,7 @@ from pensionlib.saving import (
     reach,
     risks,
     shock_persistence,
+    strategies,
     targeted_contributions,
 )
 from pensionlib.saving.accumulation import falling
@@ -51,6 +52,7 @@ def test_promotion_at_a_third_and_at_two_thirds_of_a_career():
     """The hump's quadratic is -1 at age 20, 0 at 35 and 65, and 1/3 at 50."""
     profile = np.array([1 - 0.3 - 0.2, 1 - 0.2, 1 - 0.1 + 0.2 / 3, 1])
     assert career_incomes(20, 65, 0, slope=0.3, hump=0.2)[::15] == pytest.approx(profile / profile[0])
+    assert career_incomes(35, 50, 0, slope=0.3, hump=0.2)[::15] == pytest.approx(profile[1:3] / profile[0])
 
 
 def test_lifestyling_takes_ten_years_unless_one_says_otherwise():
@@ -204,7 +206,7 @@ def test_the_needed_rate_of_a_constant_mix_is_a_quantile_of_each_paths_own(fund,
     assert len(tried) <= 5
 
 
-@pytest.mark.parametrize("growth", [0.55, 1.0, 4.0])
+@pytest.mark.parametrize("growth", [0.55, 1.0, 1.3, 1.35, 4.0])
 def test_without_risk_the_needed_rate_is_the_one_that_just_reaches_the_target(growth):
     saver = replace(SAVER, initial_fund=0)
     exact = saver.target / (saver.plan.salaries[:-1] @ growth ** np.arange(4, 0, -1))
@@ -265,3 +267,30 @@ def test_no_other_goal_has_a_better_chance_after_a_fee(fund, leverage):
     rivals = (QuadraticShortfall.for_goal(saver.plan, _net(saver, MARKET), goal, leverage, 120) for goal in goals)
     best = follow(saver, likeliest_shortfall(saver, MARKET, RETURNS), RETURNS).reached.mean()
     assert best >= max(follow(saver, rival, RETURNS).reached.mean() for rival in rivals) - 0.002
+
+
+def margin_found(monkeypatch, chance_at):
+    """The log of the goal's margin over the target that the search settles on, if its chance is ``chance_at`` it."""
+
+    def log_margin(strategy):
+        return log(strategy.goal / SAVER.target - 1)
+
+    def pretend(plan, strategy, returns, fee):
+        """On that share of the paths, the fund and the surplus cash each make half of the target."""
+        half = SAVER.target / 2 * (np.linspace(0, 1, 10_000) < chance_at(log_margin(strategy)))
+        return half, half, None
+
+    monkeypatch.setattr(strategies, "accumulate", pretend)
+    return log_margin(likeliest_shortfall(SAVER, MARKET, RETURNS))
+
+
+def test_the_search_for_the_likeliest_goal_comes_within_half_a_step_of_any_single_peak(monkeypatch):
+    """Its finest step is 0.3 in the log of the margin, and it covers margins from 0.4% to 900%."""
+    for peak in np.linspace(log(0.004), log(9), 27):
+        found = margin_found(monkeypatch, lambda margin, peak=peak: 1 - abs(margin - peak) / 10)
+        assert found == pytest.approx(peak, abs=0.151)
+
+
+def test_of_equally_likely_goals_a_hopeful_saver_takes_the_lowest_and_a_desperate_one_the_highest(monkeypatch):
+    assert margin_found(monkeypatch, lambda margin: 0.5) < log(0.004)
+    assert margin_found(monkeypatch, lambda margin: 0.49) > log(9)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from math import sqrt
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -220,3 +221,22 @@ def test_an_empty_fund_is_given_the_share_of_a_small_one(rate):
     """Far below her target she takes all the risk that she can."""
     policy = optimal_policy(replace(MEMBER, contribution_rate=rate), MARKET, FEELINGS, FOLLOWING)
     assert np.all(policy.shares[:, :, :2] == 1)
+
+
+def test_a_risk_neutral_member_holds_only_equities_even_at_the_top_of_the_grid():
+    neutral = LossAversion(1, 1, 1, 0.5, 0.97)
+    assert np.all(optimal_policy(MEMBER, MARKET, neutral, FOLLOWING).shares == 1)
+
+
+def test_the_shortfall_solver_takes_half_as_many_returns_as_points_evenly_from_both_tails():
+    asked = []
+    spy = SimpleNamespace(growth_at=lambda scores: asked.append(scores) or MARKET.equity.growth_at(scores))
+    shortfall.solve(PLAN, TwoAssets(spy, 1.015), 9, 1, points=44)
+    assert len(asked[0]) == 22
+    np.testing.assert_allclose(asked[0], -asked[0][::-1])
+
+
+def test_a_saver_in_debt_is_given_no_equities_even_where_a_share_of_a_debt_would_gain():
+    """A share of a negative wealth is a short sale, which pays if equities are expected to lose."""
+    best = shortfall.solve(PLAN, TwoAssets(Lognormal(-0.1, 0.1), 1.015), 9, max_leverage=2, points=60)
+    assert not best.shares[best.wealth[:-1] < 0].any()
