@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: book pdf test quick lint lowest bugs setup lab benchmarks clean
+.PHONY: book pdf test quick lint lowest bugs seals setup lab benchmarks clean
 
 book: setup
 	$(BIN)/pensionlib build
@@ -33,6 +33,10 @@ lowest: setup
 bugs: setup
 	$(BIN)/python -m pip install --quiet -c requirements.txt -e ".[bugs]"
 	$(BIN)/python tests/mutate.py $(PACKAGE) $(OPTIONS)
+
+# Vouch that the notebooks, as they now stand, read only what they declare: see docs/architecture.md.
+seals: setup
+	$(BIN)/python -m pensionlib.rerun.seals
 
 setup: .venv/installed
 

@@ -35,5 +35,5 @@ def pytest_runtest_call(item):
     if all(cell["id"] in outputs for cell in code):
         for count, cell in enumerate(code, start=1):
             cell |= {"outputs": outputs[cell["id"]], "execution_count": count}
-        kept.put(find(f"{item.path.parent.name}/{item.path.stem}"), executed, {})
+        kept.put(find(f"{item.path.parent.name}/{item.path.stem}"), executed)
     return result

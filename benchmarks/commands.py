@@ -8,10 +8,14 @@ from pathlib import Path
 from statistics import median
 from time import perf_counter, sleep
 
+import nbformat
 import psutil
+from nbformat.v4 import new_code_cell, new_notebook
 
 from pensionlib.replication.published import papers
 from pensionlib.rerun.catalogue import find, notebook_names
+
+OWN_NOTEBOOK = "import pandas as pd\nsummary = pd.DataFrame({'y': [k]})"
 
 
 def measure(*words: str, within: Path | None = None) -> tuple[float, float]:
@@ -48,9 +52,26 @@ def against_papermill(name: str, repeats: int = 5) -> str:
     return f"| `{name}` | {ours:.1f} s | {plain:.1f} s | {ours / plain:.2f} |"
 
 
+def own_sweep_against_papermill(points: int = 5) -> str:
+    """Seconds for each point of a reader's notebook, by a sweep and by a loop over the papermill command."""
+    cells = [new_code_cell("k = 1", metadata={"tags": ["parameters"]}), new_code_cell(OWN_NOTEBOOK)]
+    metadata = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
+    with tempfile.TemporaryDirectory() as folder:
+        nbformat.write(new_notebook(cells=cells, metadata=metadata), Path(folder, "own.ipynb"))
+        ours, _ = measure("sweep", "own.ipynb", "-g", "k", f"1:{points}:1", "--out", "o", within=Path(folder))
+        started = perf_counter()
+        for k in range(1, points + 1):
+            command = [sys.executable, "-m", "papermill", "own.ipynb", "o.ipynb", "-p", "k", str(k)]
+            subprocess.run(command, cwd=folder, capture_output=True, check=True)
+        plain = perf_counter() - started
+    times = f"{ours / points:.1f} s | {plain / points:.1f} s | {ours / plain:.2f}"
+    return f"| A reader's notebook, per point of a sweep of {points} | {times} |"
+
+
 def main() -> None:
     for name in ("cairns1994/explore", "owadally2013/explore", "forsyth2019/explore"):
         print(against_papermill(name), flush=True)
+    print(own_sweep_against_papermill(), flush=True)
     for name in (name for name in notebook_names() if "explore" in name):
         paths = find(name).settings.get("paths")
         larger = cells(*measure("run", name, "-p", "paths", str(10 * paths.default), "--out", "o")) if paths else " | "

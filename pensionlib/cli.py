@@ -16,7 +16,7 @@ from rich.table import Table
 from pensionlib.errors import require, unknown
 from pensionlib.importing import import_
 from pensionlib.rerun.folders import publish, require_writable
-from pensionlib.terminal import console, errors, exit_on_error, print_summary
+from pensionlib.terminal import console, errors, exit_on_error, print_summary, show_any_character
 
 if TYPE_CHECKING:
     from pensionlib.replication.verdicts import Verdict
@@ -39,6 +39,7 @@ def app() -> None:
     # A command is mostly imports, which make many objects and no garbage. Collecting them at exit is wasted too.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+    show_any_character()
 
 
 app.add_command(import_)
@@ -57,6 +58,9 @@ def list_(name: str) -> None:
             table.add_row(each, find(each).title)
     else:
         notebook = find(name)
+        if not notebook.settings:
+            console.print(notebook.no_parameters)
+            return
         table = Table("parameter", "default", "unit", "meaning", "allowed", box=None)
         for key, setting in notebook.settings.items():
             allowed = notebook.declaration.parameters[key].allowed
@@ -115,15 +119,30 @@ def run(name: str, pairs: Pairs, file: Path | None, out: Path, force: bool) -> N
 @_parameters
 @_file
 @_out
-@_force
+@click.option("--force", is_flag=True, help="Compute every point, and replace earlier results in that folder.")
+@click.option("--resume", is_flag=True, help="Keep your own notebook's finished points, even if its inputs changed.")
+@click.option(
+    "--jobs",
+    type=click.IntRange(1, 256),
+    metavar="N",
+    help="Points at once. By default up to 8 for the book's notebooks, and 1 for any other.",
+)
 @click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler to use, in place of this machine's cores.")
 @exit_on_error()
 def sweep(
-    name: str, axes: Pairs, pairs: Pairs, file: Path | None, out: Path, force: bool, scheduler: str | None
+    name: str,
+    axes: Pairs,
+    pairs: Pairs,
+    file: Path | None,
+    out: Path,
+    force: bool,
+    resume: bool,
+    jobs: int | None,
+    scheduler: str | None,
 ) -> None:
-    """Rerun a notebook over a grid, and write sweep.csv and a plot. Run it again to resume."""
+    """Rerun a notebook over a grid, and write sweep.csv and a plot."""
     from pensionlib.rerun.requests import requested
-    from pensionlib.rerun.sweep import Sweep
+    from pensionlib.rerun.sweep import Options, Sweep
 
     notebook, given, _ = requested(name, pairs, file)
     for key, _ in axes:
@@ -134,7 +153,7 @@ def sweep(
     for key, values in plan.grid.items():
         shown = values if len(values) <= 12 else [*values[:3], "...", values[-1]]
         console.print(f"{key}: {', '.join(map(str, shown))}")
-    done, failed, problems = plan.run(out, force, scheduler, console)
+    done, failed, problems = plan.run(out, Options(force, resume, jobs, scheduler), console)
     for point, reason in failed.items():
         errors.print(f"FAILED {point}: {reason}")
     for problem in problems:
@@ -204,7 +223,7 @@ def check(chapters: Sequence[str], out: Path, update: bool) -> None:
     chosen = chapters or known
     names = [name for name in notebook_names() if name.partition("/")[0] in chosen]
     # Recording what the last check has just shown need not run it all again.
-    executed = execute_all(names, console, own_cache(), reuse=update)
+    executed = execute_all(names, console, own_cache(), reuse="sealed" if update else "none")
     judged = [verdict for notebook in executed.values() for verdict in verdicts(notebook)]
     scorecard = complete(judged, [paper for paper in papers() if paper in chosen])
     publish(out.parent, {out.name: as_csv(scorecard).encode()})

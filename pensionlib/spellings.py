@@ -1,20 +1,26 @@
 """Numbers, lists and ranges as people type them."""
 
+import math
 import re
 from collections.abc import Iterator
-from decimal import Decimal
+from decimal import Decimal, localcontext
 from typing import Any
 
 from pensionlib.errors import require
 
 _NUMBER = re.compile(r"([-+]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(%?)")
+#: Enough for any whole number that a float could hold. Decimal's usual 28 would round a long seed.
+_DIGITS = 400
 _QUOTED_OR_MARK = re.compile(r"""(?<!\w)(?:"[^"]*"|'[^']*')|[][(){},]""")
 
 
 def _decimal(text: str) -> Decimal | None:
     """Decimal makes 0.7% exactly the number that 0.007 is."""
     match = _NUMBER.fullmatch(text.strip())
-    return Decimal(match[1]) / (100 if match[2] else 1) if match else None
+    if not match:
+        return None
+    with localcontext(prec=_DIGITS):
+        return Decimal(match[1]) / (100 if match[2] else 1)
 
 
 def as_number(given: Any) -> Any:
@@ -22,6 +28,9 @@ def as_number(given: Any) -> Any:
     if hasattr(given, "item") and getattr(given, "ndim", None) == 0:  # a NumPy scalar
         given = given.item()
     if isinstance(given, str) and (exact := _decimal(given)) is not None:
+        is_written_out = "e" not in given.lower() and exact == exact.to_integral_value()
+        if is_written_out and math.isfinite(exact):
+            return int(exact)  # a float would lose the last digits of a long one
         given = float(exact)
     return int(given) if isinstance(given, float) and given.is_integer() and abs(given) < 2**53 else given
 
@@ -79,8 +88,11 @@ def expanded(name: str, item: str, most: int) -> Iterator[str]:
     require(len(parts) == 3, f"{name}: a range is START:STOP:STEP, such as 10%:30%:5%; got {item!r:.80}.")
     start, stop, step = parts
     require(step, f"{name}: the step of the range {item} is 0.")
-    steps = (stop - start) / step
+    with localcontext(prec=_DIGITS):
+        steps = (stop - start) / step
     require(steps >= 0, f"{name}: the range {item} leads away from its end. Change the sign of its step.")
     require(steps == 0 or steps >= 1, f"{name}: the step of {item} is longer than the range. Is a % sign missing?")
     require(steps < most, f"The range {item} has {int(steps) + 1:,} points, and the limit is {most:,}.")
-    yield from (f"{start + count * step:f}" for count in range(int(steps) + 1))
+    with localcontext(prec=_DIGITS):
+        values = [f"{start + count * step:f}" for count in range(int(steps) + 1)]
+    yield from values

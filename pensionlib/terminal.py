@@ -2,9 +2,11 @@
 
 import csv
 import io
+import signal
 import sys
+import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from rich.console import Console
@@ -12,6 +14,7 @@ from rich.table import Table
 
 from pensionlib.errors import InputError
 from pensionlib.formatting import number, standard_error
+from pensionlib.rerun.folders import STOP_SIGNALS
 
 # Without markup, a reader's file name or value is printed just as it is.
 _PLAIN: dict[str, Any] = {"markup": False, "highlight": False, "emoji": False, "soft_wrap": True}
@@ -21,13 +24,36 @@ errors = Console(**_PLAIN, stderr=True)
 _MOST_ROWS = 30
 
 
+def show_any_character() -> None:
+    """A console that cannot show σ gets ``\\u03c3``, in place of a crash."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
 @contextmanager
 def exit_on_error() -> Iterator[None]:
     try:
-        yield
+        with _orderly_stop():
+            yield
     except (InputError, OSError, RuntimeError) as error:
         errors.print(f"Error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+@contextmanager
+def _orderly_stop() -> Iterator[None]:
+    """When the terminal closes, or the command is told to end, unwind: that ends the processes that it started."""
+
+    def stop(received: int, _: object) -> None:
+        sys.exit(128 + received)
+
+    with ExitStack() as restore:
+        if threading.current_thread() is threading.main_thread():
+            for kind in STOP_SIGNALS:
+                if signal.getsignal(kind) == signal.SIG_DFL:  # under nohup it stays ignored
+                    restore.callback(signal.signal, kind, signal.signal(kind, stop))
+        yield
 
 
 def print_summary(record: Mapping[str, Any]) -> None:
@@ -52,7 +78,11 @@ def print_summary(record: Mapping[str, Any]) -> None:
 
 
 def _cell(text: str, error: str) -> str:
+    """Only a float as Python writes it is rounded. Whole numbers, and text such as 007, stay as they are."""
     try:
-        return number(float(text)) + (f" ± {standard_error(float(error))}" if float(error) > 0 else "")
+        value = float(text)
     except ValueError:
         return text
+    if repr(value) != text:
+        return text
+    return number(value) + (f" ± {standard_error(float(error))}" if float(error) > 0 else "")

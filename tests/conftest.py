@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import subprocess
@@ -7,11 +8,13 @@ from pathlib import Path
 import nbformat
 import numpy as np
 import pytest
+import yaml
 from click.testing import CliRunner
 from hypothesis import settings
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from pensionlib.cli import app
+from pensionlib.rerun.seals import sealed
 
 settings.register_profile("quick", max_examples=25, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
@@ -86,11 +89,15 @@ def small_book(tmp_path):
     shutil.copy(ROOT / "chapters/common.yaml", chapter.parent)
     (chapter / "plans.md").write_text("# Plans\n")
     source = (chapter / "stress.ipynb").read_text(encoding="utf-8")
-    (chapter / "stress.ipynb").write_text(source.replace("plans.ipynb", "plans.md"), encoding="utf-8")
+    (chapter / "stress.ipynb").write_bytes(sealed(json.loads(source.replace("plans.ipynb", "plans.md"))))
     (tmp_path / "index.md").write_text("# Book\n\nScore: {{ book.score }}.\n")
     pages = [{"file": f"chapters/owadally2013/{name}"} for name in ("plans", "stress")]
     (tmp_path / "_toc.yml").write_text(str({"format": "jb-book", "root": "index", "chapters": pages}))
     published = tmp_path / "data/published/owadally2013.csv"
     kept = [line for line in published.read_text().splitlines() if line.split(",")[0] in ("table", "4", "5", "6")]
     published.write_text("\n".join(kept))
+    sheet = tmp_path / "data/rules/owadally2013.yaml"
+    errata = [x for x in yaml.load(sheet.read_text("utf-8"), yaml.BaseLoader)["errata"] if x["table"] == "6"]
+    sheet.write_text(yaml.safe_dump({"errata": errata}))
+    (tmp_path / "data/published/prose/owadally2013.csv").unlink()
     return tmp_path

@@ -1,7 +1,6 @@
 """The built book, opened from disk in Chromium. Some faults, such as a bad macro, show nowhere else."""
 
 import re
-import shutil
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import unquote, urlparse
 from urllib.request import url2pathname
@@ -10,9 +9,9 @@ import pytest
 from playwright.sync_api import sync_playwright
 from pypdf import PdfReader
 
-from pensionlib.book.pdf import write_pdf
+from pensionlib.book.pdf import find_chromium, write_pdf
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+CHROMIUM = find_chromium()
 pytestmark = [
     pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed, so the pages are not tested."),
     pytest.mark.slow,

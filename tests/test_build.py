@@ -1,7 +1,12 @@
 """Jupyter Book's own command and ours build one book."""
 
+import os
+from pathlib import Path
+
 import pytest
 import yaml
+
+from pensionlib.book.pdf import find_chromium
 
 pytestmark = pytest.mark.slow
 
@@ -28,3 +33,16 @@ def test_both_commands_build_the_same_book(shell, small_book):
     ours = shell("pensionlib", "build", cwd=small_book)
     assert (ours.returncode, "1 are unchanged" in ours.stdout) == (0, True), ours.stderr
     assert pages() == theirs
+
+
+@pytest.mark.skipif(os.name != "posix", reason="The stand-in for a browser is not a Windows program.")
+@pytest.mark.parametrize(
+    "place", ["Applications/Google Chrome.app/Contents/MacOS/Google Chrome", "Google/Chrome/Application/chrome.exe"]
+)
+def test_chrome_is_found_where_macos_and_windows_put_it(tmp_path, monkeypatch, place):
+    for variable in ("PATH", "HOME", "PROGRAMFILES"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    monkeypatch.delenv("PENSIONLIB_CHROMIUM", raising=False)
+    (tmp_path / place).parent.mkdir(parents=True)
+    (tmp_path / place).touch(mode=0o755)
+    assert Path(find_chromium()).name == Path(place).name

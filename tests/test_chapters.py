@@ -37,6 +37,15 @@ def test_notebooks_are_stored_without_outputs(name):
     assert not any(cell.get("outputs") for cell in json.loads(find(name).path.read_bytes())["cells"])
 
 
+@pytest.mark.parametrize("name", notebook_names())
+def test_a_notebook_is_sealed_and_opens_no_file_itself(name):
+    notebook = find(name)
+    assert notebook.is_sealed, "Its code has changed. If it still reads only what it declares, run: make seals"
+    code = "\n".join(cell.source for cell in notebook.cells if cell.kind == "code")
+    assert not re.search(r"(?m)\b(open|Path|glob|read_csv|to_csv|savefig|loadtxt|environ)\b[.(\[]|^[%!]", code)
+    assert code.count('"summary"') <= 1  # a sweep stops at the first
+
+
 def test_the_code_on_show_is_short():
     folded = {"parameters", "hide-input", "remove-input"}
     shown = (cell for name in notebook_names() for cell in find(name).cells if not folded & set(cell.tags))

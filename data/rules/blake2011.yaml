@@ -37,7 +37,7 @@ unexplained:
     row: sd
     column: v1=0.88 v2=0.88
     reason: >
-      Our right tail is heavier than the paper's, and most of all here. We tried ceilings on the fund, dropping the
+      Our right tail is heavier than the paper's in this column. We tried ceilings on the fund, dropping the
       largest outcomes, and other forms and timings of the income shock. None mends every column.
   - table: text
     row: [equities at 64, fund at 64]

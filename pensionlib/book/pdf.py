@@ -1,6 +1,7 @@
 """The whole book as one PDF: its pages joined into one document, and printed by Chromium."""
 
 import io
+import os
 import re
 import shutil
 import tempfile
@@ -29,11 +30,26 @@ def require_printer(out: Path) -> None:
     require(not out.is_dir(), f"--pdf must be a file, and {out} is a folder.")
     require_writable(out.parent)
     require(find_spec("playwright") and find_spec("pypdf"), 'A PDF needs the pdf extra: pip install ".[pdf]".')
-    require(_chromium(), "A PDF needs Chromium or Chrome, and neither is on the PATH. Install one.")
+    require(
+        find_chromium(),
+        "A PDF needs Chromium, Chrome or Edge, and none was found. Install one, or name it in PENSIONLIB_CHROMIUM.",
+    )
 
 
-def _chromium() -> str | None:
-    return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "chrome"))), None)
+def find_chromium() -> str | None:
+    """On macOS and Windows, a browser is installed in a folder of its own and not on the PATH."""
+    if chosen := os.environ.get("PENSIONLIB_CHROMIUM"):
+        require(shutil.which(chosen), f"PENSIONLIB_CHROMIUM is {chosen}, and there is no such program.")
+        return shutil.which(chosen)
+    places = ["chromium", "chromium-browser", "google-chrome", "chrome", "microsoft-edge"]
+    for applications in (Path("/Applications"), Path.home() / "Applications"):
+        for name in ("Google Chrome", "Chromium", "Microsoft Edge"):
+            places.append(str(applications / f"{name}.app/Contents/MacOS/{name}"))
+    for variable in ("PROGRAMFILES", "PROGRAMFILES(X86)", "LOCALAPPDATA"):
+        if programs := os.environ.get(variable):
+            places.append(str(Path(programs, "Google/Chrome/Application/chrome.exe")))
+            places.append(str(Path(programs, "Microsoft/Edge/Application/msedge.exe")))
+    return next(filter(None, map(shutil.which, places)), None)
 
 
 def write_pdf(site: Path, out: Path) -> None:
@@ -43,7 +59,8 @@ def write_pdf(site: Path, out: Path) -> None:
 
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         (joined := Path(folder, "book.html")).write_text(_joined(site.resolve()), encoding="utf-8")
-        page = playwright.chromium.launch(executable_path=_chromium()).new_page(viewport={"width": 680, "height": 960})
+        browser = playwright.chromium.launch(executable_path=find_chromium())
+        page = browser.new_page(viewport={"width": 680, "height": 960})
         page.set_default_timeout(240_000)
         page.goto(joined.as_uri())
         page.evaluate("Promise.race([window.pensionlibFitted, new Promise(late => setTimeout(late, 240000))])")

@@ -31,7 +31,10 @@ class BuildError(RuntimeError):
 
 
 def findings_of(root: Path, console: Console) -> Findings:
-    return Findings(execute_all(notebook_names(), console, Cache(root / "_build" / "executed")))
+    # When the command calls Sphinx, it has only just run the edited notebooks.
+    just_run = os.environ.get(FAILURES_KNOWN_VARIABLE)
+    cache = Cache(root / "_build" / "executed")
+    return Findings(execute_all(notebook_names(), console, cache, "all" if just_run else "sealed"))
 
 
 def build(out: Path, console: Console) -> Findings:

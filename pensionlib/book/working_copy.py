@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from pensionlib.errors import require
+from pensionlib.rerun import seals
 from pensionlib.rerun.folders import publish, require_writable
 from pensionlib.sources import book_root
 
@@ -54,7 +55,10 @@ def _unsolved(content: bytes) -> bytes:
         stubs = [_stubs("".join(cell["source"])) for cell in group if "assignment" in cell["metadata"].get("tags", [])]
         blank = _BLANK | {"id": f"answer-{len(cells)}"} | ({"source": stubs[0].splitlines(True)} if stubs else {})
         cells += [blank] if is_solution else group
-    return json.dumps(notebook | {"cells": cells}, indent=1, ensure_ascii=False).encode() + b"\n"
+    unsolved = notebook | {"cells": cells}
+    if seals.is_sealed(notebook):
+        return seals.sealed(unsolved)
+    return json.dumps(unsolved, indent=1, ensure_ascii=False).encode() + b"\n"
 
 
 def _stubs(source: str) -> str:

@@ -73,10 +73,10 @@ def _cells(mine: pd.DataFrame | Mapping[str, Mapping[str, float]], printed: Mapp
 def _judged(paper: str, table: str, wanted: set[Key]) -> dict[Key, tuple[Printed, float, str, str]]:
     """The number to agree with, the tolerance, the status and the note, from the notebooks that judge these cells."""
     scripts = [Script.of(find(name), {}) for name in notebook_names() if name.startswith(f"{paper}/")]
-    judging = [script for script in scripts if "study.compare(" in "".join(script.code)]
+    judging = [script for script in scripts if "study.compare(" in script.code]
     found: dict[Key, tuple[Printed, float, str, str]] = {}
     with Runner([]) as runner:
-        for script in sorted(judging, key=lambda script: f'"{table}",' not in "".join(script.code)):
+        for script in sorted(judging, key=lambda script: f'"{table}",' not in script.code):
             found |= _verdicts(runner.execute(script, partial(_has_all, table, wanted - found.keys()))[0], table)
             if wanted <= found.keys():
                 return found
@@ -94,5 +94,5 @@ def _verdicts(executed: results.Executed, table: str) -> dict[Key, tuple[Printed
     }
 
 
-def _has_all(table: str, wanted: set[Key], step: int, executed: results.Executed) -> bool:
+def _has_all(table: str, wanted: set[Key], executed: results.Executed) -> bool:
     return wanted <= _verdicts(executed, table).keys()

@@ -8,6 +8,7 @@ from html import escape
 from typing import Any, NamedTuple
 
 from pensionlib.display import baselines, tables
+from pensionlib.display.labels import label
 from pensionlib.display.records import Numbers, Rows
 from pensionlib.errors import require
 from pensionlib.replication import lock, scorecard
@@ -102,6 +103,8 @@ class Comparisons:
             verdict = judge_effect(*ends, paired, _size(paper_paths, cell[1]), is_approximated, tried)
             verdicts[key], decimals[key] = verdict, ends[0].decimals
             remarks.append(tried if verdict.status == "not confirmed" else paired.note)
+            if any(self.rules.find("errata", end) for end in (cell, base)):
+                remarks.append(f"{label(key[0])}: a misprint enters the paper's line, and is taken as we corrected it.")
             if verdict.status == "failed":
                 failed.append(
                     f"{self.paper}, the effect in table {table}, row {key[0]!r}, column {key[1]!r}: "

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from html import escape
 from itertools import product
+from numbers import Integral
 from typing import Any, Self
 
 import pandas as pd
@@ -43,7 +44,7 @@ class Numbers:
             lines = [{_name(column): _cell(x) for column, x in row.items()} for _, row in named.items()]
             frame = pd.DataFrame(lines, index=[_name(name) for name, _ in named.items()])
         return cls(
-            frame.map(lambda x: x.value if isinstance(x, Estimate) else x),
+            frame.map(_value),
             frame.map(lambda x: x.error if isinstance(x, Estimate) else 0.0),
             frame.map(lambda x: x.error * x.repeats**0.5 if isinstance(x, Estimate) else 0.0),
         )
@@ -76,7 +77,20 @@ def _flat(index: pd.Index) -> pd.Index:
     return pd.Index([_name(key) for key in index]) if index.nlevels > 1 else index
 
 
+def _is_long(value: Any) -> bool:
+    """Whether it is a whole number that a float would round. It is kept as its digits."""
+    return isinstance(value, Integral) and abs(int(value)) > 2**53
+
+
+def _value(cell: Any) -> Any:
+    if isinstance(cell, Estimate):
+        return cell.value
+    return str(cell) if _is_long(cell) else cell
+
+
 def _cell(value: Any) -> Any:
+    if _is_long(value):
+        return str(value)
     if value is None or isinstance(value, Estimate | str):
         return value
     try:

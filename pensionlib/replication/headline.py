@@ -68,7 +68,8 @@ def gap(verdict: Verdict) -> float:
 
 def nearness(verdicts: Sequence[Verdict]) -> list[int]:
     """How many are within each share in `NEAR`."""
-    return [sum(gap(verdict) <= share for verdict in verdicts) for share in NEAR]
+    # Without the margin, floating point would decide for a gap of exactly that share.
+    return [sum(gap(verdict) <= share * (1 + 1e-9) for verdict in verdicts) for share in NEAR]
 
 
 def by_group(verdicts: Iterable[Verdict]) -> dict[str, list[Verdict]]:

@@ -14,8 +14,8 @@ import yaml
 
 from pensionlib.errors import InputError, require, unknown
 from pensionlib.replication.estimates import Band, Estimate
-from pensionlib.replication.published import published_tables
-from pensionlib.sources import data_path, read_recorded, shipped_root
+from pensionlib.replication.published import Printed, papers, published_tables
+from pensionlib.sources import data_path, read_recorded, shipped_root, using_book
 
 #: (table, row, column)
 Cell = tuple[str, str, str]
@@ -97,16 +97,21 @@ def rules_of(paper: str) -> Rules:
         return Rules({})
     try:
         rules = _read(path)
+        _require_known_labels(rules, paper)
         _require_whole_kinds(rules, paper)
+        _require_real_corrections(rules, paper)
     except InputError as error:
         raise InputError(f"data/{name}: {error}") from None
     return rules
 
 
 def _read(path: Path) -> Rules:
+    text = read_recorded(path)
+    # Everything is read as text, since the table 5.10 and the correction 1.00 are not numbers.
+    loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
     try:
-        # Everything is read as text, since the table 5.10 and the correction 1.00 are not numbers.
-        content = yaml.load(read_recorded(path), getattr(yaml, "CBaseLoader", yaml.BaseLoader)) or {}
+        _require_distinct_keys(yaml.compose(text, loader))
+        content = yaml.load(text, loader) or {}
     except yaml.YAMLError as error:
         raise InputError(f"This is not YAML. {' '.join(str(error).split())}") from None
     require(isinstance(content, dict), f"A sheet is made of sections, from: {', '.join(_SECTIONS)}.")
@@ -119,6 +124,19 @@ def _read(path: Path) -> Rules:
         )
         sections[section] = [_entry(section, fields) for fields in entries]
     return Rules(sections)
+
+
+def _require_distinct_keys(node: yaml.Node | None) -> None:
+    """YAML would keep the last of two, and say nothing."""
+    if isinstance(node, yaml.SequenceNode):
+        for item in node.value:
+            _require_distinct_keys(item)
+    if isinstance(node, yaml.MappingNode):
+        seen = []
+        for key, value in node.value:
+            require(key.value not in seen, f"Line {key.start_mark.line + 1} repeats {key.value}. Join the two.")
+            seen.append(key.value)
+            _require_distinct_keys(value)
 
 
 def _entry(section: str, fields: Any) -> Entry:
@@ -166,17 +184,58 @@ def _width(fields: dict[str, str], name: str) -> float:
     return width
 
 
+def _require_known_labels(rules: Rules, paper: str) -> None:
+    """A misspelt label would cover nothing, and so change the headline. A copy may lack some of the book's cells."""
+    own = _cells(paper)
+    for section, entries in rules.sections.items():
+        for entry in entries:
+            error = _unknown_label(section, entry, own)
+            if error and _unknown_label(section, entry, own + _shipped_cells(paper)):
+                raise error
+
+
+def _unknown_label(section: str, entry: Entry, cells: list[Cell]) -> InputError | None:
+    for place, labels in enumerate(entry.labels):
+        known = dict.fromkeys(cell[place] for cell in cells)
+        for label in labels:
+            if not any(_matches(label, text) for text in known):
+                return unknown(f"{_PLACE[place]} in {section}", label, known)
+        kept = {text for text in known if _is_among(text, labels)}
+        cells = [cell for cell in cells if cell[place] in kept]
+    return None
+
+
+def _shipped_cells(paper: str) -> list[Cell]:
+    with using_book(shipped_root()):
+        return _cells(paper) if paper in papers() else []
+
+
+def _cells(paper: str) -> list[Cell]:
+    return [(table, *key) for table, printed in published_tables(paper).items() for key in printed]
+
+
+def _require_real_corrections(rules: Rules, paper: str) -> None:
+    for table, printed in published_tables(paper).items():
+        for (row, column), number in printed.items():
+            erratum = rules.find("errata", (table, row, column))
+            require(
+                not erratum or Printed(erratum.correction).value != number.value,
+                f"The correction to table {table}, row {row!r}, column {column!r} is what is printed. Remove it.",
+            )
+
+
 def _require_whole_kinds(rules: Rules, paper: str) -> None:
     """A band is for a kind of cell. It may not single one out of a table, or take one from another band."""
     for table, printed in published_tables(paper).items():
         taken: set[tuple[str, str]] = set()
         for entry in rules.sections.get("bands", []):
             covered = {key for key in printed if entry.covers((table, *key))}
-            require(
-                len(covered) != 1 or table == "text",
-                f"A band covers only {covered} of table {table}. Give it to the whole kind of cell, or list the cell "
-                "as unexplained.",
-            )
+            if len(covered) == 1 and table != "text":
+                ((row, column),) = covered
+                raise InputError(
+                    f"A band covers only row {row!r}, column {column!r} of table {table}. Give it to the whole kind "
+                    "of cell, or list the cell as unexplained."
+                )
             require(not covered & taken, f"Two bands cover {sorted(covered & taken)[:1]} of table {table}. Keep one.")
             taken |= covered
 

@@ -3,14 +3,15 @@
 import json
 from collections.abc import Sequence
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from time import perf_counter
+from typing import Literal
 
 import nbformat
 from nbformat import NotebookNode
 from rich.console import Console
 
-from pensionlib.rerun import neighbours
 from pensionlib.rerun.catalogue import Notebook, find
 from pensionlib.rerun.fingerprints import environment_fingerprint, fingerprint
 from pensionlib.rerun.folders import publish
@@ -21,7 +22,7 @@ from pensionlib.sources import book_root
 
 
 class Cache:
-    """Executed notebooks, each kept for as long as nothing that it depends on has changed."""
+    """Executed notebooks, each kept while it, the library, the book's data and the installed packages stand."""
 
     def __init__(self, folder: Path) -> None:
         self.folder, self.shared = folder, environment_fingerprint(book_root())
@@ -31,13 +32,13 @@ class Cache:
 
     def get(self, notebook: Notebook) -> Executed | None:
         try:
-            executed = json.loads((self.folder / self._entry(notebook)).read_bytes())
+            executed: Executed = json.loads((self.folder / self._entry(notebook)).read_bytes())
         except (OSError, ValueError):
             return None
-        return None if neighbours.changed(executed["metadata"].pop("reads", {}), notebook.path.parent) else executed
+        return executed
 
-    def put(self, notebook: Notebook, executed: Executed, reads: dict[str, str]) -> None:
-        content = json.dumps({**executed, "metadata": executed["metadata"] | {"reads": reads}}).encode()
+    def put(self, notebook: Notebook, executed: Executed) -> None:
+        content = json.dumps(executed).encode()
         older = [path.name for path in self.folder.glob(self._entry(notebook, "*"))]
         publish(self.folder, {self._entry(notebook): content}, stale=older)
 
@@ -49,22 +50,29 @@ def own_cache() -> Cache | None:
 
 
 def execute_all(
-    names: Sequence[str], console: Console, cache: Cache | None, reuse: bool = True
+    names: Sequence[str], console: Console, cache: Cache | None, reuse: Literal["none", "sealed", "all"] = "sealed"
 ) -> dict[str, NotebookNode]:
-    """Run each notebook once, on all cores, unless the cache has it."""
+    """Run each notebook once, unless the cache has it. An edited one may read anything, and so is not reused."""
     notebooks = {name: find(name) for name in names}
-    done = {name: kept for name in names if cache and reuse and (kept := cache.get(notebooks[name]))}
+    done = {}
+    for name, notebook in notebooks.items():
+        may_reuse = reuse == "all" or (reuse == "sealed" and notebook.is_sealed)
+        if cache and may_reuse and (kept := cache.get(notebook)):
+            done[name] = kept
     scripts = {name: Script.of(notebooks[name], {}) for name in names if name not in done}
     console.print(f"Running {len(scripts)} notebooks on {local_workers()} cores; {len(done)} are unchanged")
 
     def one(name: str) -> float:
         started = perf_counter()
-        done[name], report = runner.execute(scripts[name])
+        done[name], _ = runner.execute(scripts[name])
         if cache:
-            cache.put(notebooks[name], done[name], report.reads)
+            cache.put(notebooks[name], done[name])
         return perf_counter() - started
 
+    sealed = {name: partial(one, name) for name, script in scripts.items() if script.is_sealed}
+    edited = {name: partial(one, name) for name in scripts if name not in sealed}
     with Runner(sorted({module for script in scripts.values() for module in script.imports})) as runner:
-        for count, (name, job) in enumerate(runner.each({name: partial(one, name) for name in scripts}), start=1):
+        finished = chain(runner.each(sealed), runner.each(edited, at_once=1))
+        for count, (name, job) in enumerate(finished, start=1):
             console.print(f"[{count}/{len(scripts)}] {name}: {job.result():.0f} s")
     return {name: nbformat.from_dict(done[name]) for name in names}

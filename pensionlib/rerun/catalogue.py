@@ -12,16 +12,10 @@ import yaml
 
 from pensionlib.errors import InputError, require, unknown
 from pensionlib.parameters import Declaration, declared
-from pensionlib.rerun.notebook_files import (
-    INJECTED,
-    Cell,
-    Setting,
-    assignments,
-    cells_of,
-    read_notebook,
-    require_python,
-)
+from pensionlib.rerun import seals
+from pensionlib.rerun.notebook_files import INJECTED, Cell, cells_of, read_notebook, require_python
 from pensionlib.rerun.own_parameters import OwnParameter
+from pensionlib.rerun.parameter_cells import Setting, assignments
 from pensionlib.sources import book_root, copy_holding
 
 
@@ -47,10 +41,24 @@ class Notebook:
         return cells_of(self.content)
 
     @property
+    def is_sealed(self) -> bool:
+        """Whether its code is that of one of the book's notebooks, unedited."""
+        return seals.is_sealed(self.content)
+
+    @property
     def title(self) -> str:
         prose = "\n".join(cell.source for cell in self.cells if cell.kind == "markdown")
         heading = re.search(r"^# (.+)", prose, re.MULTILINE)
         return heading[1] if heading else self.path.stem
+
+    @property
+    def no_parameters(self) -> str:
+        """What to say if there are none."""
+        return (
+            f"{self.name} has no parameters. Put lines such as 'rate = 0.03' in one cell, and tag that cell "
+            "'parameters'. In JupyterLab: select the cell, open the Property Inspector (the gears on the right), and "
+            "choose Add Tag."
+        )
 
     def values(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Every parameter's checked value: the converted one given, or else the notebook's default."""

@@ -5,17 +5,18 @@ import os
 import shutil
 import tempfile
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
 from distributed import Client, WorkerPlugin, get_worker
+from rich.console import Console
 
 from pensionlib.errors import InputError, require
-from pensionlib.rerun import neighbours
 from pensionlib.rerun.catalogue import Notebook
 from pensionlib.rerun.fingerprints import book_inputs, library_versions
 from pensionlib.rerun.folders import publish
@@ -27,6 +28,11 @@ MOST_BYTES = 200_000_000
 MOST_FILES = 5000
 _PATIENCE = 60
 _NOT_INPUTS = ("run.json", "sweep.json", "points", "pyvenv.cfg")
+_NOT_SENT = (
+    "Nothing else is sent: no hidden file, no earlier result, and nothing outside that folder. Any other path finds "
+    "the worker's own file, or none, and a pattern such as ../data/*.csv may match nothing. Files that a point writes "
+    "stay on its worker."
+)
 
 
 class ClusterLost(RuntimeError):
@@ -62,25 +68,34 @@ def _point(workspace: str, notebook: Notebook, given: dict[str, Any], sent: dict
 
     script = Script.of(notebook, {name: moved(value) for name, value in (notebook.earlier | given).items()})
     script = replace(script, folder=Path(moved(str(script.folder))), root=Path(moved(str(script.root))))
-    point = compute(space.runner, script)
-    back = {(space.base / place).as_posix(): original for original, place in sent.items()}
-    return point._replace(reads={back.get(name, name): digest for name, digest in point.reads.items()})
+    return compute(space.runner, script)
 
 
-def on_cluster(address: str, notebook: Notebook, points: Mapping[str, dict[str, Any]]) -> Iterator[tuple[str, Point]]:
+def on_cluster(
+    address: str, notebook: Notebook, points: Mapping[str, dict[str, Any]], at_once: int | None, console: Console
+) -> Iterator[tuple[str, Point]]:
+    """With no ``at_once``, as many points run as the cluster has threads."""
     named = {x for given in points.values() for x in notebook.values(given).values() if _is_whole_path(x)}
     sent = {str(path): _place(Path(path)) for path in (*named, notebook.path.parent, notebook.root)}
-    paths = [*_folder_files(notebook), *book_inputs(notebook.root), *map(Path, named)]
+    beside = _folder_files(notebook)
+    paths = [*beside, *book_inputs(notebook.root), *map(Path, named)]
     workspace = _Workspace({_place(path): path.read_bytes() for path in paths}, Script.of(notebook, {}).imports)
     bare = [cell | {"outputs": []} if "outputs" in cell else cell for cell in notebook.content["cells"]]
     light = replace(notebook, content=notebook.content | {"cells": bare})
     client = _connect(address)
     try:
         _require_same_library(client, workspace.expected)
+        console.print(f"Each worker is sent the book's data, and {len(beside):,} files from {notebook.path.parent}.")
+        for path in sorted(named):
+            console.print(f"It is also sent {path}.")
+        if not notebook.is_sealed:
+            console.print(_NOT_SENT)
         client.register_plugin(workspace, name=workspace.name)
-        jobs = {name: client.submit(_point, workspace.name, light, x, sent, pure=False) for name, x in points.items()}
-        for name, point in _as_finished(client, jobs):
-            yield name, _verified(point, notebook.path.parent)
+        submit = partial(client.submit, _point, workspace.name, light, sent=sent, pure=False)
+        for name, point in _as_finished(client, submit, points, at_once or len(points)):
+            if point.failure and "FileNotFoundError" in point.failure:
+                point = Point(failure=f"{point.failure}. Put that file in the notebook's folder, or name it with -p.")
+            yield name, point
     except OSError:
         raise ClusterLost(f"The scheduler at {address} was lost.") from None
     finally:
@@ -128,34 +143,31 @@ def _mismatch(worker: str, found: dict[str, str], expected: dict[str, str]) -> s
     return ""
 
 
-def _as_finished(client: Client, jobs: dict[str, Any]) -> Iterator[tuple[str, Point]]:
+def _as_finished(
+    client: Client, submit: Callable[..., Any], points: Mapping[str, dict[str, Any]], at_once: int
+) -> Iterator[tuple[str, Point]]:
     """Dask's own ``as_completed`` would wait for ever on a cluster that has gone."""
     manned = checked = time.monotonic()
-    while jobs:
+    waiting = list(points)
+    jobs: dict[str, Any] = {}
+    while jobs or waiting:
+        if client.status != "running":
+            raise ConnectionError
+        while waiting and len(jobs) < at_once:
+            name = waiting.pop(0)
+            jobs[name] = submit(points[name])
         for name in [name for name, job in jobs.items() if job.done()]:
             job = jobs.pop(name)
             if job.cancelled():
                 raise ConnectionError
             error = job.exception()
             yield name, Point(failure=f"{type(error).__name__}: {error}") if error else job.result()
-        if client.status != "running":
-            raise ConnectionError
         if time.monotonic() > checked + 5:
             checked = time.monotonic()
             manned = checked if client.nthreads() else manned
             if checked > manned + _PATIENCE:
                 raise ClusterLost("The cluster has had no workers for a minute.")
         time.sleep(0.02)
-
-
-def _verified(point: Point, folder: Path) -> Point:
-    """A notebook may also read files that were not sent. They must be the same there as here."""
-    advice = "Workers get only the notebook's folder, the book's data and files given as parameters."
-    if differing := neighbours.changed(point.reads, folder):
-        return Point(failure=f"The worker's {differing[0]} is not the same as this machine's. {advice}")
-    if point.failure and "FileNotFoundError" in point.failure:
-        return Point(failure=f"{point.failure}. {advice}")
-    return point
 
 
 def _is_whole_path(value: Any) -> bool:

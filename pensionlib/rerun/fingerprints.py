@@ -2,8 +2,9 @@
 
 import hashlib
 import platform
+import sys
 from collections.abc import Iterable
-from importlib.metadata import distributions, version
+from importlib.metadata import version
 from pathlib import Path
 
 from pensionlib.sources import PACKAGE
@@ -38,8 +39,8 @@ def library_versions() -> dict[str, str]:
 
 def environment_fingerprint(root: Path) -> str:
     """The library, a book's inputs and the version of every installed package."""
-    # A package's folder is named for its version, and reading the metadata inside is slow.
-    installed = {Path(str(getattr(package, "_path", "") or package.version)).name for package in distributions()}
+    # By the packaging standard, this folder is named for the package's version. Reading the metadata inside is slow.
+    installed = {folder.name for place in sys.path if place for folder in Path(place).glob("*.*-info")}
     return fingerprint([*library_files(), *book_inputs(root)], str(sorted(installed)))
 
 
@@ -48,3 +49,15 @@ def fingerprint(paths: Iterable[Path], salt: str) -> str:
     for path in sorted(paths):
         digest.update(path.name.encode() + hashlib.sha256(path.read_bytes()).digest())
     return digest.hexdigest()[:16]
+
+
+def stamps(paths: Iterable[Path]) -> dict[Path, tuple[int, int] | None]:
+    """Each file's size and time of change, which are quicker to get than its digest."""
+    found: dict[Path, tuple[int, int] | None] = {}
+    for path in paths:
+        try:
+            status = path.stat()
+            found[path] = (status.st_size, status.st_ctime_ns + status.st_mtime_ns)
+        except OSError:
+            found[path] = None
+    return found

@@ -10,6 +10,9 @@ from pathlib import Path
 
 from pensionlib.errors import require
 
+#: A request to end, and a closed terminal. Windows has only the first.
+STOP_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+
 
 def require_writable(folder: Path) -> None:
     """Refuse a place where results could not go, before any time is spent on them."""
@@ -26,7 +29,8 @@ def publish(folder: Path, files: Mapping[str, bytes], stale: Collection[str] = (
     with tempfile.TemporaryDirectory(prefix=".pensionlib-", dir=folder) as scratch:
         staged = {name: Path(scratch, f"new-{number}") for number, name in enumerate(files)}
         for name, path in staged.items():
-            path.write_bytes(files[name])
+            with naming(folder / name):
+                path.write_bytes(files[name])
         earlier = [folder / name for name in {*files, *stale} if (folder / name).is_file()]
         moves = [(path, Path(scratch, f"old-{number}")) for number, path in enumerate(earlier)]
         moves += [(path, folder / name) for name, path in staged.items()]
@@ -42,10 +46,19 @@ def publish(folder: Path, files: Mapping[str, bytes], stale: Collection[str] = (
 
 
 @contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """The system's error for a full disk names no file, so this adds the one that was being written."""
+    try:
+        yield
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+
+
+@contextmanager
 def _uninterrupted() -> Iterator[None]:
     """Ignore a request to stop during the few milliseconds in which files change places."""
     with ExitStack() as restore:
         if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGINT, signal.SIGTERM):
+            for number in (signal.SIGINT, *STOP_SIGNALS):
                 restore.callback(signal.signal, number, signal.signal(number, signal.SIG_IGN))
         yield

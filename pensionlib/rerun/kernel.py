@@ -1,7 +1,6 @@
-"""Running a script through papermill, in a kernel of this very Python environment."""
+"""A real kernel, in this very Python environment, for papermill's usual engine."""
 
 import json
-import logging
 import os
 import pickle
 import subprocess
@@ -10,6 +9,7 @@ import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from queue import Empty
 from typing import Any, Self
 
 from jupyter_client import AsyncKernelManager
@@ -17,23 +17,23 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.session import Session
 from jupyter_core.utils import run_sync
 
-from pensionlib.rerun.script import Report, Script, environment
+from pensionlib.rerun.script import ONE_THREAD, Enough, NotebookError, Report, Script, environment
 
 # The kernel loads IPython while this process checks the request, and the notebook's libraries while it loads papermill.
 _START = """
-import gc, json, sys
+import gc, json, os, sys
 gc.disable()  # imports make many objects and no garbage
 sys.modules["debugpy"] = None  # nobody can attach a debugger, and it is slow to load
-from pathlib import Path
 from ipykernel.kernelapp import IPKernelApp
-from pensionlib.rerun.watcher import Watcher, move_into, preload
+from pensionlib.rerun import inside
 del sys.modules["debugpy"]
 app = IPKernelApp.instance()
 app.initialize(["-f", sys.argv[1], "--HistoryManager.enabled=False"])
-folder, root, modules = json.loads(sys.stdin.readline())
-move_into(folder, root)
-preload(modules)
-Watcher(app.shell, Path(root))
+folder, root, variables, modules = json.loads(sys.stdin.readline())
+os.environ.update(variables)
+inside.settle(folder, root)
+inside.allow_neighbours()
+inside.preload(modules)
 gc.freeze()
 gc.enable()
 app.start()
@@ -85,59 +85,71 @@ class Kernel:
         run_sync(self._manager.shutdown_kernel)(now=True)
         self._scratch.cleanup()
 
-    def execute(self, script: Script, meanwhile: Callable[[], object]) -> tuple[dict[str, Any], Report]:
-        """The executed notebook. ``meanwhile`` is called once the first cell is about to run."""
-        with self._orders:
-            print(json.dumps([str(script.folder), str(script.root), script.imports]), file=self._orders)
-        executed = _run_cells(script, self._manager, meanwhile)
-        report = _report(self._manager, Path(self._scratch.name, "report"))
+    def kill(self) -> None:
+        """End the kernel, and whatever it started. Any thread may call this."""
         assert self._manager.provisioner
-        run_sync(self._manager.provisioner.kill)()  # it goes while the report is written
-        script.require_success(report)
+        with suppress(OSError):
+            run_sync(self._manager.provisioner.kill)()
+
+    def execute(
+        self, script: Script, enough: Enough | None = None, meanwhile: Callable[[], object] | None = None
+    ) -> tuple[dict[str, Any], Report]:
+        """The executed notebook. ``meanwhile`` is called once papermill is loaded."""
+        variables = ONE_THREAD if script.is_sealed else {}
+        with self._orders:
+            print(json.dumps([str(script.folder), str(script.root), variables, script.imports]), file=self._orders)
+        executed = self._run_cells(script, enough, meanwhile)
+        report = self._report(script, executed)
+        if script.is_sealed:
+            self.kill()
+        else:
+            # A reader's notebook may have files to close, and the next point may read them.
+            run_sync(self._manager.request_shutdown)()
+            run_sync(self._manager.finish_shutdown)(pollinterval=0.01)
+        script.require_success(executed, report)
         return executed, report
 
+    def _run_cells(
+        self, script: Script, enough: Enough | None, meanwhile: Callable[[], object] | None
+    ) -> dict[str, Any]:
+        from nbclient.exceptions import DeadKernelError
 
-def _run_cells(script: Script, kernel: _OwnKernel, meanwhile: Callable[[], object]) -> dict[str, Any]:
-    import nbformat
-    import papermill
-    from nbclient.exceptions import DeadKernelError
+        from pensionlib.rerun.driver import Stop, drive
 
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    started: list[int] = []
-    notebooks: list[Any] = []
+        if meanwhile:
+            meanwhile()
+        begun: list[Any] = []
 
-    def begin(notebook: Any) -> None:
-        notebooks.append(notebook)
-        meanwhile()
+        def before_cell(cell: Any, cell_index: int) -> None:
+            if enough and enough({"cells": begun}):
+                raise Stop
+            begun.append(cell)
 
-    try:
-        with suppress(papermill.PapermillExecutionError):  # the watcher knows more of it
-            papermill.execute_notebook(
-                nbformat.from_dict(script.content),
-                None,
-                kernel_name="python3",
-                language="python",
-                progress_bar=False,
-                km=kernel,
-                on_notebook_start=begin,
-                on_cell_execute=lambda cell, cell_index: started.append(cell_index),
-            )
-    except DeadKernelError:
-        raise script.death(len(started) - 1) from None
-    (executed,) = notebooks
-    executed.metadata.papermill.pop("input_path")  # here it would be a second copy of the notebook
-    executed.cells = [cell for cell in executed.cells if "papermill-error-cell-tag" not in cell.metadata.tags]
-    return dict(executed)
+        try:
+            return drive(script, None, km=self._manager, on_cell_execute=before_cell)
+        except DeadKernelError:
+            raise script.death(begun[-1].id if begun else "") from None
 
+    def _report(self, script: Script, executed: dict[str, Any]) -> Report:
+        from pensionlib.rerun.results import tables
 
-def _report(kernel: _OwnKernel, path: Path) -> Report:
-    client = kernel.blocking_client()
-    client.session = Session(key=kernel.session.key)
-    client.start_channels(iopub=False, stdin=False, hb=False, control=False)
-    try:
-        save = f"__import__('IPython').get_ipython().pensionlib_watcher.save({str(path)!r})"
-        client.execute(save, silent=True, store_history=False, reply=True, timeout=600)
-    finally:
-        client.shell_channel.stop()
-    report: Report = pickle.loads(path.read_bytes())
-    return report
+        client = self._manager.blocking_client()
+        client.session = Session(key=self._manager.session.key)
+        client.start_channels(iopub=False, stdin=False, hb=False, control=False)
+        reply = None
+        try:
+            with_summary = "summary" not in tables(executed)
+            ask = f"__import__('sys').modules['pensionlib.rerun.inside'].send_report({with_summary})"
+            client.execute(ask, silent=True, store_history=False)
+            while reply is None:
+                try:
+                    reply = client.get_shell_msg(timeout=1)["content"]
+                except Empty:
+                    if not run_sync(self._manager.is_alive)():
+                        raise script.death("") from None
+        finally:
+            client.shell_channel.stop()
+        if reply["status"] != "ok":
+            raise NotebookError(f"{script.name}: its results could not be collected: {reply.get('evalue')}")
+        report: Report = pickle.loads(bytes.fromhex(reply["payload"][0]["data"]["text/plain"]))
+        return report

@@ -2,13 +2,13 @@
 
 import ast
 import json
+import math
 from pathlib import Path
 from typing import Any, Self
 
-from pydantic_core import to_jsonable_python
-
 from pensionlib.errors import InputError, require
 from pensionlib.parameters import Parameter
+from pensionlib.rerun.values import through_json
 from pensionlib.spellings import as_list, as_number, require_whole_items, split
 
 _EXAMPLES = {"float": 0.0, "int": 0, "str": "", "bool": False, "list": [], "tuple": (), "set": set(), "dict": {}}
@@ -64,13 +64,16 @@ class OwnParameter(Parameter):
             return None
         if self.options:
             return self._option(name, given)
-        # JSON has no tuples, sets or keys that are numbers, so run.json cannot give such a default back exactly.
-        if given == to_jsonable_python(self.default) and isinstance(given, bool) == isinstance(self.default, bool):
+        # run.json cannot give every default back exactly.
+        stored = through_json(self.default)
+        if given == stored and isinstance(given, bool) == isinstance(self.default, bool):
             return self.default
+        _require_finite(name, as_number(given) if self.form == "integer" else None)
         if self.form == "integer" and isinstance(as_number(given), float):
             cure = f"To allow fractions, write its default as {self.example}.0 in the notebook."
             raise InputError(f"{name} must be a whole number; got {given!r:.80}. {cure}")
         value = _like(name, self.example, given)
+        _require_finite(name, value)
         return self._located(value, base) if isinstance(value, str) else value
 
     def _option(self, name: str, given: Any) -> Any:
@@ -87,6 +90,17 @@ class OwnParameter(Parameter):
         except (OSError, ValueError):
             return text
         return str((base / text).resolve()) if is_path and base.resolve() != self.folder else text
+
+
+def _require_finite(name: str, value: Any) -> None:
+    """JSON, and so ``run.json``, has no spelling for the others."""
+    if isinstance(value, float):
+        require(math.isfinite(value), f"{name} must be finite; got {value}. Give a number below 1e308.")
+    elif isinstance(value, dict):
+        _require_finite(name, list(value.items()))
+    elif isinstance(value, _SEQUENCES):
+        for item in value:
+            _require_finite(name, item)
 
 
 def _like(name: str, example: Any, given: Any, typed: bool = False) -> Any:

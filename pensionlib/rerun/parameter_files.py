@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 import yaml
-from pydantic import BaseModel, ValidationError
-from pydantic_core import to_jsonable_python
+from pydantic import BaseModel, ConfigDict, ValidationError
 
 from pensionlib.errors import InputError, require
 from pensionlib.files.text import decode
 from pensionlib.rerun.catalogue import Notebook
+from pensionlib.rerun.values import literal, through_json
 
 FORMAT_VERSION = 1
 LARGEST_FILE = 200_000
@@ -21,6 +21,8 @@ LARGEST_FILE = 200_000
 
 class RunRecord(BaseModel):
     """The content of ``run.json``. A plain parameter file fills only ``parameters``."""
+
+    model_config = ConfigDict(ser_json_inf_nan="strings")
 
     format_version: int = FORMAT_VERSION
     notebook: str | None = None
@@ -38,7 +40,8 @@ class RunRecord(BaseModel):
         for name, text in self.literals.items():
             with suppress(ValueError, SyntaxError, TypeError, KeyError):
                 value, stored = ast.literal_eval(text), self.parameters[name]
-                if to_jsonable_python(value) == stored or (isinstance(value, set) and value == set(stored)):
+                as_json = through_json(value)
+                if as_json == stored or (isinstance(value, set) and value == set(stored)):
                     found[name] = value
         return found
 
@@ -49,7 +52,7 @@ def free_form(notebook: Notebook) -> list[str]:
 
 
 def literals(notebook: Notebook, values: Mapping[str, Any]) -> dict[str, str]:
-    return {name: repr(values[name]) for name in free_form(notebook) if values[name] is not None}
+    return {name: literal(values[name]) for name in free_form(notebook) if values[name] is not None}
 
 
 def read_parameters(path: Path, nested: Collection[str] = ()) -> RunRecord:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pensionlib.errors import InputError
 from pensionlib.rerun import results
@@ -11,30 +11,30 @@ from pensionlib.rerun.script import Script
 
 
 class Point(NamedTuple):
-    """The summary as CSV and the checksums of the reader's files that were read; or why there is no summary."""
+    """The summary as CSV, or why there is none."""
 
     csv: str = ""
-    reads: Mapping[str, str] = {}
     failure: str | None = None
 
 
 def compute(runner: Runner, script: Script) -> Point:
-    naming = [step for step, code in enumerate(script.code) if '"summary"' in code or "'summary'" in code]
+    # The book's notebooks show their summary once. Any other may change it up to its last line.
+    enough = _has_summary if script.is_sealed else None
     try:
-        executed, report = runner.execute(script, partial(_is_shown, max(naming, default=len(script.steps))))
+        executed, report = runner.execute(script, enough)
     except (InputError, RuntimeError) as error:
         return Point(failure=str(error))
     if summary := results.tables(executed, report).get("summary"):
-        return Point(summary["csv"], report.reads)
+        return Point(summary["csv"])
     return Point(failure=str(report.summary or "The notebook made no table or variable named summary."))
 
 
-def _is_shown(last_mention: int, step: int, executed: dict[str, Any]) -> bool:
-    """A table that a `Study` has shown is final once no later cell names it. A variable may change to the end."""
-    return step >= last_mention and "summary" in results.tables(executed)
+def _has_summary(executed: results.Executed) -> bool:
+    return "summary" in results.tables(executed)
 
 
-def on_this_machine(scripts: Mapping[str, Script]) -> Iterator[tuple[str, Point]]:
+def on_this_machine(scripts: Mapping[str, Script], at_once: int) -> Iterator[tuple[str, Point]]:
     with Runner(next(iter(scripts.values())).imports) as runner:
-        for name, job in runner.each({name: partial(compute, runner, script) for name, script in scripts.items()}):
+        tasks = {name: partial(compute, runner, script) for name, script in scripts.items()}
+        for name, job in runner.each(tasks, at_once):
             yield name, job.result()

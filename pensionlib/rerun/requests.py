@@ -17,6 +17,8 @@ def requested(
     earlier = read_parameters(file, free_form(named) if named else ()) if file else RunRecord(parameters={})
     require(named or earlier.notebook, "Name a notebook. 'pensionlib list' shows them.")
     notebook = named or find(str(earlier.notebook))
+    if pairs or earlier.parameters:
+        require(notebook.settings, notebook.no_parameters)
     typed: dict[str, Any] = {}
     for key, value in pairs:
         require(key not in typed, f"{key} is given twice.")

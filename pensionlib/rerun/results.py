@@ -53,11 +53,6 @@ def exceptions(notebook: Executed) -> list[str]:
     return [line for record, _ in records(notebook, "table") for line in record.get("exceptions", [])]
 
 
-def data_read(notebook: Executed) -> dict[str, str]:
-    """The checksum of each data file that the notebook read."""
-    return {name: digest for record, _ in records(notebook) for name, digest in record["data"].items()}
-
-
 def result_files(notebook: Executed, report: Report) -> dict[str, bytes]:
     """Every table and figure, by its path within a run's folder."""
     files = {}

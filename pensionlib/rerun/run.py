@@ -1,5 +1,6 @@
 """One rerun of one notebook, into a folder of results."""
 
+import hashlib
 import json
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -8,13 +9,12 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pydantic_core import to_jsonable_python
-
 from pensionlib.errors import InputError, require
 from pensionlib.rerun.catalogue import Notebook
 from pensionlib.rerun.fingerprints import package_versions
 from pensionlib.rerun.folders import publish, require_writable
 from pensionlib.rerun.kernel import Kernel
+from pensionlib.rerun.own_parameters import OwnParameter
 from pensionlib.rerun.parameter_files import RunRecord, literals, read_parameters
 from pensionlib.rerun.script import Script
 
@@ -37,18 +37,19 @@ def run(notebook: Notebook, given: Mapping[str, Any], out: Path, force: bool, ke
     _require_free(out, force)
     require((out / "notebook.ipynb").resolve() != notebook.path, f"{notebook.path} would be overwritten.")
 
+    named_files = _named_files(notebook, values)
+
     # The report's imports take a second, and are done while the kernel works.
     with ThreadPoolExecutor(1) as meanwhile:
         executed, report = kernel.execute(
             Script.of(notebook, given),
-            lambda: meanwhile.submit(lambda: import_module("pensionlib.rerun.report").exporter()),
+            meanwhile=lambda: meanwhile.submit(lambda: import_module("pensionlib.rerun.report").exporter()),
         )
 
     from pensionlib.replication import scorecard
     from pensionlib.rerun import results
     from pensionlib.rerun.report import report_html
 
-    executed["metadata"]["papermill"]["parameters"] = to_jsonable_python(notebook.earlier | dict(given))
     summary, verdicts = results.tables(executed, report).get("summary"), results.verdicts(executed)
     notes = [_differences(notebook, values)] if values else []
     if verdicts:
@@ -63,14 +64,13 @@ def run(notebook: Notebook, given: Mapping[str, Any], out: Path, force: bool, ke
     files["report.html"] = report_html(executed, notebook, notes, opening).encode()
     if verdicts:
         files["scorecard.csv"] = scorecard.as_csv(verdicts).encode()
-    own_files = {str(notebook.path.parent / name): digest for name, digest in report.reads.items()}
     record = RunRecord(
         notebook=notebook.name,
         parameters=values,
         literals=literals(notebook, values),
         seed=values.get("seed"),
         packages=package_versions(),
-        data={name: digest for name, digest in own_files.items() if Path(name).is_file()} | results.data_read(executed),
+        data=named_files | report.data,
         files=sorted(files),
     )
     files["run.json"] = record.model_dump_json(indent=2).encode() + b"\n"
@@ -78,6 +78,19 @@ def run(notebook: Notebook, given: Mapping[str, Any], out: Path, force: bool, ke
     publish(out, files, stale=_earlier_files(out))
     words = [paragraph for answer, _ in answers for paragraph in answer["paragraphs"]]
     return Run(record, words, summary, notes, results.failures(executed))
+
+
+def _named_files(notebook: Notebook, values: Mapping[str, Any]) -> dict[str, str]:
+    """The checksum of each file that a parameter of the reader's own names. The library notes those that it reads."""
+    found = {}
+    for name, value in values.items():
+        if isinstance(value, str) and isinstance(notebook.declaration.parameters[name], OwnParameter):
+            path = notebook.path.parent / value
+            with suppress(OSError, ValueError):
+                if path.is_file():
+                    with path.open("rb") as file:
+                        found[str(path)] = hashlib.file_digest(file, "sha256").hexdigest()
+    return found
 
 
 def _differences(notebook: Notebook, values: Mapping[str, Any]) -> str:

@@ -1,6 +1,6 @@
-"""Running jobs each in a process of its own, without paying for the imports each time.
+"""Running jobs and notebooks, each in a process of its own.
 
-No job can see what another left behind, and one that dies takes no other with it.
+No job can see what another left in memory, and one that dies takes no other with it.
 """
 
 import json
@@ -12,28 +12,27 @@ import tempfile
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from importlib import import_module
 from math import inf
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from typing import Any, Self, TypeVar
 
-from pensionlib.rerun.script import Report, Script, environment
-
-if TYPE_CHECKING:
-    from pensionlib.rerun.shell import Enough
+from pensionlib.rerun.folders import naming
+from pensionlib.rerun.script import ONE_THREAD, Enough, Report, Script, environment
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
 
 
 class Died(RuntimeError):
-    """A job's process ended without an answer, after it had reported ``step``, or -1."""
+    """A job's process ended without an answer. ``progress`` is the last that it reported, if any."""
 
-    def __init__(self, step: int, timed_out: bool) -> None:
+    def __init__(self, progress: str = "", timed_out: bool = False) -> None:
         super().__init__("The process ran out of time." if timed_out else "The process died.")
-        self.step, self.timed_out = step, timed_out
+        self.progress = progress
+        self.timed_out = timed_out
 
 
 def local_workers() -> int:
@@ -41,20 +40,32 @@ def local_workers() -> int:
     return min(8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
 
 
-def _in_shell(function: str, *arguments: Any) -> Any:
-    """IPython is slow to import, and only the far end needs it."""
-    return getattr(import_module("pensionlib.rerun.shell"), function)(*arguments)
+def can_fork() -> bool:
+    """Windows has no fork. On macOS, the system's own libraries may crash in a forked process."""
+    return hasattr(os, "fork") and sys.platform != "darwin"
+
+
+def _in_engine(function: str, *arguments: Any) -> Any:
+    """IPython and papermill are slow to import, and only the far end needs them."""
+    return getattr(import_module("pensionlib.rerun.engine"), function)(*arguments)
+
+
+def _python(code: str, argument: str, streams: int) -> "subprocess.Popen[str]":
+    command = [sys.executable, "-P", "-c", code, argument]
+    return subprocess.Popen(command, stdin=streams, stdout=streams, text=True, env=environment() | ONE_THREAD)
 
 
 class Runner:
-    """Serves any number of threads, with a server for each that is busy. ``modules`` are imported beforehand."""
+    """Serves any number of threads. Where it can fork, each job starts with ``modules`` imported."""
 
     def __init__(self, modules: list[str]) -> None:
-        self._warm_up = pickle.dumps(partial(_in_shell, "warm_up", modules)).hex()
+        self._warm_up = pickle.dumps(partial(_in_engine, "warm_up", modules)).hex()
         self._scratch = tempfile.TemporaryDirectory(prefix="pensionlib-", ignore_cleanup_errors=True)
         self._servers: list[subprocess.Popen[str]] = []
         self._idle: list[subprocess.Popen[str]] = []
-        self._guard, self._closed = threading.Lock(), False
+        self._kills: set[Callable[[], None]] = set()
+        self._guard = threading.Lock()
+        self._closed = False
 
     def __enter__(self) -> Self:
         return self
@@ -63,9 +74,11 @@ class Runner:
         self.close()
 
     def close(self) -> None:
-        """End every server, and with it any job that is still running."""
+        """End every process, and with it any job that is still running."""
         with self._guard:
             self._closed = True
+            for kill in self._kills:
+                kill()
         for server in self._servers:
             with suppress(OSError):
                 assert server.stdin
@@ -76,53 +89,89 @@ class Runner:
             server.stdout.close()
         self._scratch.cleanup()
 
-    def _server(self) -> "subprocess.Popen[str]":
-        with self._guard:
-            if self._closed:
-                raise Died(-1, timed_out=False)
-            if not self._idle:
-                code = "import sys; from pensionlib.rerun.server import serve; serve(sys.argv.pop())"
-                command, pipe = [sys.executable, "-P", "-c", code, self._warm_up], subprocess.PIPE
-                self._servers.append(subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, env=environment()))
-                return self._servers[-1]
-            return self._idle.pop()
+    def execute(self, script: Script, enough: Enough | None = None) -> tuple[dict[str, Any], Report]:
+        """The executed notebook. One of the book's gets the warm engine, and any other a real kernel."""
+        if not script.is_sealed:
+            from pensionlib.rerun.kernel import Kernel
+
+            with Kernel() as kernel, self._killed_on_close(kernel.kill):
+                return kernel.execute(script, enough)
+        try:
+            executed, report = self.call(partial(_in_engine, "run_all", script, enough))
+        except Died as death:
+            raise script.death(death.progress) from None
+        script.require_success(executed, report)
+        return executed, report
 
     def call(self, job: Callable[[], Result], seconds: float = inf) -> Result:
         """The result of a job that can be pickled. Raises `Died` if there is none within this time."""
-        server = self._server()
-        assert server.stdin and server.stdout
         with tempfile.TemporaryDirectory(dir=self._scratch.name, ignore_cleanup_errors=True) as scratch:
-            folder, line = Path(scratch), ""
-            (folder / "job").write_bytes(pickle.dumps(job))
-            with suppress(OSError, ValueError):
-                print(json.dumps([scratch, seconds]), file=server.stdin, flush=True)
-                line = server.stdout.readline().strip()
-            if line:
-                self._idle.append(server)
+            folder = Path(scratch)
+            with naming(folder / "job"):
+                (folder / "job").write_bytes(pickle.dumps(job))
+            timed_out = self._forked(scratch, seconds) if can_fork() else self._spawned(scratch, seconds)
+            if (folder / "answer.part").exists() and not timed_out:
+                raise OSError(f"{folder / 'answer.part'} could not be written. Is that disk full?")
             if not (folder / "answer").exists():
-                steps = (folder / "progress").read_text().split() if (folder / "progress").exists() else []
-                raise Died(int(steps[-1]) if steps else -1, timed_out=line == "0")
+                notes = (folder / "progress").read_text().split() if (folder / "progress").exists() else []
+                raise Died(notes[-1] if notes else "", timed_out)
             succeeded, result = pickle.loads((folder / "answer").read_bytes())
         if not succeeded:
             raise RuntimeError(result)
         return result
 
-    def execute(self, script: Script, enough: "Enough | None" = None) -> tuple[dict[str, Any], Report]:
-        """The executed notebook. Cells that disagree with the paper are recorded in it and do not stop it."""
-        try:
-            executed, report = self.call(
-                partial(_in_shell, "run_all", script, enough, Path(self._scratch.name, "lock"))
-            )
-        except Died as death:
-            raise script.death(death.step) from None
-        script.require_success(report)
-        return executed, report
-
-    def each(self, tasks: Mapping[Key, Callable[[], Result]]) -> Iterator[tuple[Key, "Future[Result]"]]:
-        """Call these on all cores, and give each as it finishes. They are to use this runner."""
-        threads = ThreadPoolExecutor(local_workers())
+    def each(
+        self, tasks: Mapping[Key, Callable[[], Result]], at_once: int | None = None
+    ) -> Iterator[tuple[Key, "Future[Result]"]]:
+        """Start these in order, by default on all cores, and give each as it finishes. They are to use this runner."""
+        threads = ThreadPoolExecutor(at_once or local_workers())
         try:
             futures = {threads.submit(task): key for key, task in tasks.items()}
             yield from ((futures[future], future) for future in as_completed(futures))
         finally:
             threads.shutdown(wait=False, cancel_futures=True)
+
+    def _forked(self, folder: str, seconds: float) -> bool:
+        """Have an idle server fork for the job. Returns whether it ran out of time."""
+        with self._guard:
+            if self._closed:
+                raise Died
+            if self._idle:
+                server = self._idle.pop()
+            else:
+                code = "import sys; from pensionlib.rerun.server import serve; serve(sys.argv.pop())"
+                server = _python(code, self._warm_up, subprocess.PIPE)
+                self._servers.append(server)
+        assert server.stdin and server.stdout
+        line = ""
+        with suppress(OSError, ValueError):
+            print(json.dumps([folder, seconds]), file=server.stdin, flush=True)
+            line = server.stdout.readline().strip()
+        if line:
+            self._idle.append(server)
+        return line == "0"
+
+    def _spawned(self, folder: str, seconds: float) -> bool:
+        """Start a new Python for the job, which pays for its own imports. Returns whether it ran out of time."""
+        code = "import os, sys; from pensionlib.rerun.server import Path, work; os.dup2(1, 2); work(Path(sys.argv[1]))"
+        with _python(code, folder, subprocess.DEVNULL) as process, self._killed_on_close(process.kill):
+            try:
+                process.wait(min(seconds, 1e6))
+            except subprocess.TimeoutExpired:
+                return True
+            finally:
+                process.kill()
+        return False
+
+    @contextmanager
+    def _killed_on_close(self, kill: Callable[[], None]) -> Iterator[None]:
+        with self._guard:
+            if self._closed:
+                kill()
+                raise Died
+            self._kills.add(kill)
+        try:
+            yield
+        finally:
+            with self._guard:
+                self._kills.remove(kill)

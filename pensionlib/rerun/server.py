@@ -9,7 +9,6 @@ import os
 import pickle
 import select
 import signal
-import subprocess
 import sys
 import time
 import traceback
@@ -20,13 +19,14 @@ from typing import IO
 _progress: list[int] = []
 
 
-def report_progress(step: int) -> None:
+def report_progress(note: str) -> None:
     """Leave a note of how far the job has come, in case its process dies."""
     for descriptor in _progress:
-        os.write(descriptor, b"%d\n" % step)
+        os.write(descriptor, f"{note}\n".encode())
 
 
-def _work(folder: Path) -> None:
+def work(folder: Path) -> None:
+    """Run the job in this folder, and leave its answer there."""
     _progress.append(os.open(folder / "progress", os.O_WRONLY | os.O_CREAT))
     if "numpy.random" in sys.modules:  # or every copy would draw the same unseeded numbers
         sys.modules["numpy.random"].seed()
@@ -47,7 +47,7 @@ def _forked(folder: Path, seconds: float, requests: IO[str], answers: IO[str]) -
             os.close(requests.fileno())
             os.close(answers.fileno())
             os.dup2(1, 2)
-            _work(folder)
+            work(folder)
         finally:
             os._exit(0)
     deadline, ended = time.monotonic() + seconds, False
@@ -62,31 +62,21 @@ def _forked(folder: Path, seconds: float, requests: IO[str], answers: IO[str]) -
     return ended
 
 
-def _spawned(folder: Path, seconds: float) -> bool:
-    """Where there is no fork, as on Windows, each job pays for its own imports."""
-    code = "import sys; from pensionlib.rerun.server import Path, _work; _work(Path(sys.argv[1]))"
-    try:
-        subprocess.run([sys.executable, "-P", "-c", code, folder], stderr=subprocess.DEVNULL, timeout=min(seconds, 1e6))
-    except subprocess.TimeoutExpired:
-        return False
-    return True
-
-
 def serve(warm_up: str) -> None:
     requests, answers = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
     nothing = os.open(os.devnull, os.O_RDWR)
     os.dup2(nothing, 0)
     os.dup2(nothing, 1)
-    for number in (signal.SIGINT, signal.SIGTERM):  # the program that asked stops, and this then ends its job
+    # The program that asked stops on these signals, and this then ends its job.
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda *_: None)
-    if can_fork := hasattr(os, "fork"):
-        gc.disable()  # imports make many objects and no garbage
-        pickle.loads(bytes.fromhex(warm_up))()
-        gc.freeze()  # or each copy's first collection would copy every page
-        gc.enable()
+    gc.disable()  # imports make many objects and no garbage
+    pickle.loads(bytes.fromhex(warm_up))()
+    gc.freeze()  # or each copy's first collection would copy every page
+    gc.enable()
     with suppress(BrokenPipeError):
         for line in requests:
             folder, seconds = json.loads(line)
-            in_time = _forked(Path(folder), seconds, requests, answers) if can_fork else _spawned(Path(folder), seconds)
+            in_time = _forked(Path(folder), seconds, requests, answers)
             print(int(in_time), file=answers, flush=True)
     os._exit(0)

@@ -1,44 +1,46 @@
 """One notebook over a grid of parameters.
 
-Each finished point is kept in ``points/``, under a digest of all that it is known to depend on. If it read files of
-the reader's, their checksums lie beside it. That is how a sweep resumes.
+Each finished point is kept in ``points/``, under a digest of its parameters, the files that they name, and the code.
+That is all that one of the book's notebooks depends on. What any other notebook reads we cannot know, so its points
+run one at a time, and are reused only if the reader says so.
 """
 
-import json
 import re
 from collections.abc import Generator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import product
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple, Self
 
-from pydantic import BaseModel, ValidationError
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from pensionlib.errors import InputError, require
-from pensionlib.rerun import neighbours
+from pensionlib.rerun import sweep_folder
 from pensionlib.rerun.catalogue import Notebook
-from pensionlib.rerun.fingerprints import environment_fingerprint, fingerprint, package_versions
-from pensionlib.rerun.folders import publish, require_writable
+from pensionlib.rerun.fingerprints import (
+    book_inputs,
+    environment_fingerprint,
+    fingerprint,
+    library_files,
+    package_versions,
+    stamps,
+)
+from pensionlib.rerun.folders import publish
 from pensionlib.rerun.grids import grid_of
 from pensionlib.rerun.points import Point, on_this_machine
+from pensionlib.rerun.runner import local_workers
 from pensionlib.rerun.script import Script
+from pensionlib.rerun.sweep_folder import SweepRecord
+from pensionlib.rerun.values import through_json
 
-_RESULTS = ("sweep.json", "sweep.csv", "sweep.png")
 
-
-class SweepRecord(BaseModel):
-    """The content of ``sweep.json``. ``points`` names the files that ``sweep.csv`` was made from."""
-
-    format_version: int = 1
-    notebook: str
-    parameters: dict[str, Any]
-    grid: dict[str, list[Any]]
-    packages: dict[str, str]
-    points: list[str]
-    failed: dict[str, str]
+class Options(NamedTuple):
+    force: bool = False
+    resume: bool = False
+    jobs: int | None = None
+    scheduler: str | None = None
 
 
 class Swept(NamedTuple):
@@ -61,9 +63,10 @@ class Sweep:
 
     @classmethod
     def of(cls, notebook: Notebook, given: Mapping[str, Any], axes: Sequence[tuple[str, str]]) -> Self:
+        require(notebook.settings, notebook.no_parameters)
         grid = grid_of(notebook.declaration, axes)
         require(
-            any(re.search(r"\bsummary\b|^\s*%run|import \*", code, re.M) for code in Script.of(notebook, {}).code),
+            re.search(r"\bsummary\b|^\s*%run|import \*", Script.of(notebook, {}).code, re.M),
             f"{notebook.name} has no table named summary to collect. Sweep one of the explore notebooks, or set a "
             "variable summary to a data frame or to {row: {column: value}}.",
         )
@@ -73,112 +76,180 @@ class Sweep:
             notebook.declaration.check_together(point)
         return cls(notebook, dict(given), grid, points)
 
-    def run(self, out: Path, force: bool, scheduler: str | None, console: Console) -> Swept:
-        """Compute the points that ``out`` lacks, and write the results."""
-        require_writable(out)
-        files = dict(zip(self._file_names(), self.points, strict=True))
-        outdated = {name: changed for name in files if (changed := self._changed_inputs(out / name))}
-        earlier = _earlier_points(out, set(files), outdated, force)
-        missing = {name: x for name, x in files.items() if name in outdated or not (out / name).is_file()}
-        console.print(f"{len(files)} points, of which {len(files) - len(missing)} are done already")
-        done, failed, problems = set(files) - set(missing), {}, []
+    def run(self, out: Path, options: Options, console: Console) -> Swept:
+        """Compute the points that cannot be reused, and write the results."""
+        with sweep_folder.reserved(out):
+            return self._run(out, options, console)
+
+    def _run(self, out: Path, options: Options, console: Console) -> Swept:
+        inputs = stamps(self._declared_inputs())
+        code = fingerprint([self.notebook.path], environment_fingerprint(self.notebook.root))
+        files = dict(zip(self._file_names(code), self.points, strict=True))
+        earlier = None if options.force else self._earlier_sweep(out, code, set(files))
+        may_reuse = (self.notebook.is_sealed or options.resume) and not options.force
+        reused = sweep_folder.stored_points(out) & set(files) if may_reuse else set()
+        supersedes = earlier is not None and not set(earlier.points) <= reused
+        console.print(f"{len(files)} points, of which {len(reused)} are done already")
+        for note in self._notes(options, earlier if supersedes else None, code):
+            console.print(note)
+
+        done, failed, problems = set(reused), {}, []
+        # Points that are not reused go when the first new one comes, so that no later sweep can mix the two.
+        stale = sweep_folder.stored_points(out) - reused
+        missing = {name: point for name, point in files.items() if name not in reused}
         progress = Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=console, transient=True)
         try:
-            with closing(self._computed(missing, scheduler)) as computed, progress:
+            with closing(self._computed(missing, options, console)) as computed, progress:
                 for name, point in progress.track(computed, len(missing), description="Sweeping"):
+                    _require_unchanged(inputs)
                     if point.failure:
                         failed[name] = point.failure
                         continue
-                    reads = {_reads_file(name): json.dumps(point.reads).encode()} if point.reads else {}
-                    publish(out, {name: point.csv.encode(), **reads}, stale=[_reads_file(name)])
+                    publish(out, {name: point.csv.encode()}, stale)
+                    stale = set()
                     done.add(name)
         except RuntimeError as error:
-            problems.append(f"{error} {len(done)} of {len(files)} points are kept. Run the same command to resume.")
-        reasons = {self._label(point): failed[name] for name, point in files.items() if name in failed}
+            again = "the same command" if self.notebook.is_sealed else "it with --resume"
+            problems.append(f"{error} {len(done)} of {len(files)} points are kept. To go on, run {again}.")
+
+        reasons = {
+            sweep_folder.label(point, self.grid): failed[name] for name, point in files.items() if name in failed
+        }
         if done:
+            kept = sweep_folder.set_aside(out) if supersedes else {}
             finished = {name: point for name, point in files.items() if name in done}
-            problems += self._write(out, finished, reasons, (earlier | set(outdated)) - done)
+            problems += self._write(out, finished, self._record(list(finished), reasons, code), kept)
+            if kept:
+                console.print(f"The earlier sweep.csv is kept as {out / next(iter(kept))}")
         return Swept(len(done), reasons, problems)
 
-    def _label(self, point: Mapping[str, Any]) -> str:
-        return ", ".join(f"{name} = {point[name]}" for name in self.grid)
+    def _notes(self, options: Options, superseded: SweepRecord | None, code: str) -> list[str]:
+        """What the reader should know of how the points are run, and why any are computed again."""
+        notes = []
+        if superseded and superseded.code != code:
+            notes.append(
+                "The earlier points are computed again: pensionlib, an installed package, the book's data or the "
+                "notebook has changed since."
+            )
+        elif superseded and (self.notebook.is_sealed or options.resume):
+            notes.append(
+                "Earlier points are computed again: a file that a parameter names has changed, or they are gone."
+            )
+        elif superseded:
+            notes.append(
+                "The earlier points are computed again, as their inputs may have changed. --resume keeps them."
+            )
+        if self.notebook.is_sealed:
+            return notes
+        if options.resume and not options.force:
+            notes.append("--resume keeps finished points. Changed inputs are not noticed: files, modules or databases.")
+        if options.jobs is None:
+            notes.append("This is not one of the book's notebooks, so its points run one at a time. See --jobs.")
+        elif options.jobs > 1:
+            notes.append(f"{options.jobs} points run at once and share a folder: they must not write the same file.")
+        return notes
+
+    def _earlier_sweep(self, out: Path, code: str, wanted: set[str]) -> SweepRecord | None:
+        """The record of the sweep in this folder. This one must ask for all of its points again."""
+        if not sweep_folder.has_results(out):
+            return None
+        cure = "Choose another --out, or add --force to replace it."
+        earlier = sweep_folder.earlier_record(out)
+        if earlier is None:
+            raise InputError(f"{out} holds a sweep whose sweep.json cannot be read. {cure}")
+        if set(earlier.points) <= wanted:
+            return earlier
+        same_name = PureWindowsPath(earlier.notebook).stem == PureWindowsPath(self.notebook.name).stem
+        same_notebook = same_name if Path(self.notebook.name).is_absolute() else earlier.notebook == self.notebook.name
+        require(same_notebook, f"{out} holds a sweep of {earlier.notebook}. {cure}")
+        # New code may bring new defaults, so then only the values that were asked for have to agree.
+        names = set(self.points[0]) if earlier.code == code else {*self.given, *self.grid, *earlier.grid}
+        names &= set(self.points[0]) & {*earlier.parameters, *earlier.grid}
+        asked = {_key(point, names, self.points[0]) for point in self.points}
+        require(
+            all(_key(point, names, self.points[0]) in asked for point in earlier.requests()),
+            f"{out} holds a sweep with other parameters, or with points that this one leaves out. {cure}",
+        )
+        return earlier
 
     def _computed(
-        self, points: Mapping[str, dict[str, Any]], scheduler: str | None
+        self, points: Mapping[str, dict[str, Any]], options: Options, console: Console
     ) -> Generator[tuple[str, Point], None, None]:
+        if not points:
+            return
         given = {file: self.given | {name: point[name] for name in self.grid} for file, point in points.items()}
-        if given and scheduler is None:
-            yield from on_this_machine({file: Script.of(self.notebook, values) for file, values in given.items()})
-        elif given and scheduler is not None:
-            try:
-                from pensionlib.rerun.cluster import on_cluster
-            except ImportError:
-                raise InputError("--scheduler needs the dask extra: pip install distributed") from None
-            yield from on_cluster(scheduler, self.notebook, given)
+        at_once = options.jobs or (None if self.notebook.is_sealed else 1)
+        if options.scheduler is None:
+            scripts = {file: Script.of(self.notebook, values) for file, values in given.items()}
+            yield from on_this_machine(scripts, at_once or local_workers())
+            return
+        try:
+            from pensionlib.rerun.cluster import on_cluster
+        except ImportError:
+            raise InputError("--scheduler needs the dask extra: pip install distributed") from None
+        yield from on_cluster(options.scheduler, self.notebook, given, at_once, console)
 
-    def _write(self, out: Path, done: dict[str, dict[str, Any]], failed: dict[str, str], stale: set[str]) -> list[str]:
+    def _record(self, done: list[str], failed: dict[str, str], code: str) -> SweepRecord:
+        return SweepRecord(
+            notebook=self.notebook.name,
+            parameters={name: value for name, value in self.points[0].items() if name not in self.grid},
+            grid=self.grid,
+            packages=package_versions(),
+            points=done,
+            failed=failed,
+            code=code,
+        )
+
+    def _write(
+        self, out: Path, done: dict[str, dict[str, Any]], record: SweepRecord, kept: Mapping[str, bytes]
+    ) -> list[str]:
         """The numbers are saved first, so that no trouble with the picture can lose them."""
         from pensionlib.rerun import sweep_results
 
         swept = [{name: point[name] for name in self.grid} for point in done.values()]
         table = sweep_results.gather(swept, [out / name for name in done])
-        record = SweepRecord(
-            notebook=self.notebook.name,
-            parameters={name: value for name, value in self.points[0].items() if name not in self.grid},
-            grid=self.grid,
-            packages=package_versions(),
-            points=list(done),
-            failed=failed,
-        )
         results = {"sweep.json": record.model_dump_json(indent=2).encode(), "sweep.csv": sweep_results.as_csv(table)}
-        publish(out, results, stale={"sweep.png", *stale, *map(_reads_file, stale)})
+        publish(out, {**kept, **results}, stale=["sweep.png"])
         try:
-            picture = sweep_results.plot(table, list(self.grid))
+            picture = sweep_results.plot(sweep_results.with_numbers(table, len(self.grid)), list(self.grid))
         except Exception as error:
             return [f"sweep.csv is written, but sweep.png could not be drawn: {error}"]
         publish(out, {"sweep.png": picture})
         return []
 
-    def _file_names(self) -> list[str]:
+    def _named_files(self, point: Mapping[str, Any]) -> list[Path]:
         parameters = self.notebook.declaration.parameters
-        shared = fingerprint([self.notebook.path], environment_fingerprint(self.notebook.root))
-        paths = [{point[name] for name in point if parameters[name].form == "file"} - {None} for point in self.points]
-        contents = {path: fingerprint([Path(path)], "") for path in set().union(*paths)}
-        keys = (
-            repr([shared, _in_order(point), sorted(map(contents.__getitem__, read))])
-            for point, read in zip(self.points, paths, strict=True)
-        )
-        return [f"points/{fingerprint([], key)}.csv" for key in keys]
+        return [Path(value) for name, value in point.items() if parameters[name].form == "file" and value is not None]
 
-    def _changed_inputs(self, point: Path) -> list[str]:
-        try:
-            return neighbours.changed(json.loads(point.with_suffix(".json").read_bytes()), self.notebook.path.parent)
-        except FileNotFoundError:
-            return []
-        except (ValueError, AttributeError):
-            return [str(point.with_suffix(".json"))]
+    def _declared_inputs(self) -> set[Path]:
+        named = {path for point in self.points for path in self._named_files(point)}
+        return {*named, *library_files(), *book_inputs(self.notebook.root)} if self.notebook.is_sealed else named
 
-
-def _reads_file(point: str) -> str:
-    return point.removesuffix(".csv") + ".json"
+    def _file_names(self, code: str) -> list[str]:
+        named = {path for point in self.points for path in self._named_files(point)}
+        contents = {path: fingerprint([path], "") for path in named}
+        names = []
+        for point in self.points:
+            # A set's order differs from one process to the next.
+            values = {name: sorted(x, key=repr) if isinstance(x, set) else x for name, x in point.items()}
+            key = repr([code, values, [contents[path] for path in self._named_files(point)]])
+            names.append(f"points/{fingerprint([], key)}.csv")
+        return names
 
 
-def _in_order(point: Mapping[str, Any]) -> dict[str, Any]:
-    """A set's order differs from one process to the next."""
-    return {name: sorted(x, key=repr) if isinstance(x, set) else x for name, x in point.items()}
+def _key(point: Mapping[str, Any], names: set[str], example: Mapping[str, Any]) -> str:
+    """These parameters of a point, as they would come back from JSON."""
+    values = []
+    for name in sorted(names):
+        value = through_json(point[name])
+        if isinstance(example[name], set) and isinstance(value, list):
+            value = sorted(value, key=repr)
+        values.append(value)
+    return repr(values)
 
 
-def _earlier_points(out: Path, wanted: set[str], outdated: Mapping[str, list[str]], force: bool) -> set[str]:
-    """The points of an earlier sweep in this folder. Unless forced, the new sweep must keep them all."""
-    if not any((out / name).exists() for name in _RESULTS):
-        return set()
-    try:
-        earlier = set(SweepRecord.model_validate_json((out / "sweep.json").read_bytes()).points)
-    except (OSError, ValidationError):
-        earlier = set()
-    cure = "Choose another --out, or add --force to replace it."
-    if not force:
-        require(earlier and earlier <= wanted, f"{out} holds a sweep with other parameters, data or code. {cure}")
-        for changed in outdated.values():
-            raise InputError(f"{out} holds a sweep that was made before {changed[0]} changed. {cure}")
-    return {name for name in earlier if name.startswith("points/")}
+def _require_unchanged(inputs: Mapping[Path, object]) -> None:
+    """A point that read a newer file must not be stored under the digest of the older one."""
+    for path, stamp in stamps(inputs).items():
+        if stamp != inputs[path]:
+            raise RuntimeError(f"{path} changed during the sweep, which has therefore stopped.")

@@ -1,5 +1,7 @@
 """A sweep's summaries as one table and one picture."""
 
+import csv
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,6 +11,7 @@ import pandas as pd
 
 from pensionlib.display import tables
 from pensionlib.display.figures import as_png, panels
+from pensionlib.replication.lock import numbered
 
 _MOST_PANELS = 12
 _MOST_LABELS = 7
@@ -16,15 +19,25 @@ _MOST_ROWS = 7
 
 
 def gather(points: Sequence[Mapping[str, Any]], summaries: Sequence[Path]) -> pd.DataFrame:
-    """A line for each row of each summary: the swept parameters, then ``row``, then the summary's columns."""
-    parts = []
+    """A line for each row of each summary: the swept parameters, then ``row``, then the summary's columns.
+
+    The summaries' cells stay the text that `run` would write, so that none can be misread.
+    """
+    lines = []
     for point, path in zip(points, summaries, strict=True):
-        texts = pd.read_csv(path, dtype=str, keep_default_na=False)
-        summary = pd.concat([texts.iloc[:, 0], texts.iloc[:, 1:].map(_number_or_text)], axis=1)
-        summary.columns = ["row", *(f"{x} (result)" if x in (*point, "row") else x for x in summary.columns[1:])]
-        plain = {f"{name} (parameter)" if name == "row" else name: _plain(x) for name, x in point.items()}
-        parts.append(pd.concat([pd.DataFrame([plain] * len(summary)), summary], axis=1))
-    return pd.concat(parts, ignore_index=True)
+        with path.open(encoding="utf-8", newline="") as file:
+            header, *rows = csv.reader(file)
+        swept = {f"{name} (parameter)" if name == "row" else name: _plain(x) for name, x in point.items()}
+        columns = numbered(f"{name} (result)" if name in (*point, "row") else name for name in header[1:])
+        for label, *cells in rows:
+            lines.append(swept | {"row": label} | dict(zip(columns, cells, strict=True)))
+    return pd.DataFrame(lines, dtype=object)
+
+
+def with_numbers(table: pd.DataFrame, swept: int) -> pd.DataFrame:
+    """The table with numbers in place of their text, for drawing."""
+    labels = table.iloc[:, : swept + 1].infer_objects()
+    return pd.concat([labels, table.iloc[:, swept + 1 :].map(_number_or_text)], axis=1)
 
 
 def _plain(value: object) -> object:
@@ -32,7 +45,8 @@ def _plain(value: object) -> object:
 
 
 def as_csv(table: pd.DataFrame) -> bytes:
-    return tables.as_csv(table.set_index(table.columns[0])).encode()
+    labels = pd.Index(table.iloc[:, 0], dtype=object)
+    return tables.as_csv(table.iloc[:, 1:].set_axis(labels)).encode()
 
 
 def plot(table: pd.DataFrame, swept: Sequence[str]) -> bytes:
@@ -80,9 +94,8 @@ def _short(value: object) -> str:
     return str(value) if len(str(value)) <= 20 else f"…{str(value)[-19:]}"
 
 
-def _number_or_text(cell: str) -> float | str:
-    """Python's own parser, unlike the fast one in pandas, keeps every digit."""
-    try:
-        return float(cell)
-    except ValueError:
+def _number_or_text(cell: str | float) -> float | str:
+    """Text such as 007 or 12_3 is not how Python writes a number, so it is no number."""
+    if isinstance(cell, str) and not re.fullmatch(r"-?((0|[1-9]\d*)(\.\d+)?(e[-+]\d+)?|inf|nan)", cell):
         return cell
+    return float(cell)

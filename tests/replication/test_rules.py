@@ -7,7 +7,7 @@ import pytest
 from pensionlib import InputError
 from pensionlib.replication import Band, Estimate, lock
 from pensionlib.replication.published import papers, published_tables
-from pensionlib.replication.rules import has_own_sheet, rules_of
+from pensionlib.replication.rules import Entry, has_own_sheet, rules_of
 from pensionlib.sources import ROOT_VARIABLE
 
 SD = ("1", "error=0", "FC sd")
@@ -44,10 +44,27 @@ def test_a_band_has_no_width_and_no_sampling_unless_it_says_so(sheet):
     assert sheet("bands: [{table: 1, reason: 'Why  so.'}]").band(SD) == Band("Why so.")
 
 
-def test_only_three_dots_are_a_wildcard(sheet):
-    rules = sheet("repeats: [{table: 1, row: [m*, a.b...], reason: Why.}]")
-    found = [rules.reason("repeats", ("1", row, "x")) for row in ("m*", "m=1", "a.b", "a.bc", "axb")]
-    assert found == ["Why.", "", "Why.", "Why.", ""]
+def test_only_three_dots_are_a_wildcard():
+    entry = Entry((["1"], ["m*", "a.b..."], ["x"]), "Why.")
+    found = [entry.covers(("1", row, "x")) for row in ("m*", "m=1", "a.b", "a.bc", "axb")]
+    assert found == [True, False, True, True, False]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("repeats: [{table: 1, row: eror=0, reason: Why.}]", "Unknown row in repeats 'eror=0'. Did you mean 'error=0'"),
+        ("fitted: [{table: [1, 99], reason: Why.}]", "Unknown table in fitted '99'"),
+        ("fitted: [{table: 1, row: u=2, reason: Why.}]", "Unknown row in fitted 'u=2'"),
+        ("fitted: [{table: 1, column: XC..., reason: Why.}]", "Unknown column in fitted"),
+        ("fitted: []\nfitted: []", "Line 2 repeats fitted"),
+        ("fitted: [{table: 1, table: 2, reason: Why.}]", "Line 1 repeats table"),
+        ("errata: [{table: 4, row: u=2, column: TC sd, correction: 3.249, reason: Why.}]", "is what is printed"),
+    ],
+)
+def test_an_entry_that_would_do_nothing_is_refused(sheet, text, message):
+    with pytest.raises(InputError, match=message):
+        sheet(text)
 
 
 def test_a_correction_keeps_its_digits_and_our_value(sheet):

@@ -1,11 +1,13 @@
 """With a wrong model, every check must go red and name the cell."""
 
+import json
 import re
+import shutil
 
 import pandas as pd
 import pytest
 
-from pensionlib.rerun import locking
+from pensionlib.rerun import locking, results
 
 pytestmark = pytest.mark.slow
 
@@ -19,9 +21,13 @@ def break_model(book, factor="0.7"):
     path.write_text(source.replace("self.lambda1 * deficit", f"{factor} * self.lambda1 * deficit"), encoding="utf-8")
 
 
-def test_nbval(shell, small_book):
+def test_nbval(shell, root, small_book):
     command = ["pytest", "--nbval-lax", "--nbval-current-env", "chapters"]
+    shutil.copy(root / "conftest.py", small_book)
     assert shell(*command, cwd=small_book).returncode == 0
+    # conftest.py takes the outputs from attributes that nbval does not promise to keep.
+    (kept,) = small_book.glob("_build/executed/*.ipynb")
+    assert "table-4" in results.tables(json.loads(kept.read_bytes()))
     break_model(small_book)
     result = shell(*command, cwd=small_book)
     assert (result.returncode, CELL in result.stdout) == (1, True)

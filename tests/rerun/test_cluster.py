@@ -45,10 +45,10 @@ def test_workers_get_the_notebooks_folder_and_files_given_as_parameters(cli, clu
     path.with_name("factor.txt").write_text("10")
     (tmp_path / "extra.txt").write_text("7")
     words = ("sweep", path, "-g", "x", "1,2", "-p", "file", tmp_path / "extra.txt", "--out", tmp_path / "out")
-    assert cli(*words, "--scheduler", cluster.scheduler_address).exit_code == 0
+    result = cli(*words, "--scheduler", cluster.scheduler_address)
+    assert (result.exit_code, f"3 files from {path.parent}" in result.stdout) == (0, True)
+    assert "extra.txt" in result.stdout and "Nothing else is sent" in result.stdout
     assert pd.read_csv(tmp_path / "out/sweep.csv")[["x (result)", "sent"]].to_numpy().tolist() == [[17, 1], [27, 1]]
-    (tmp_path / "extra.txt").write_text("8")
-    assert "extra.txt changed" in cli(*words).stderr
 
 
 def test_a_worker_with_another_library_is_refused(shell, cluster, small_book):

@@ -1,3 +1,6 @@
+import errno
+from pathlib import Path
+
 import pytest
 
 from pensionlib.rerun.folders import publish
@@ -17,3 +20,13 @@ def test_a_failure_part_way_puts_everything_back(tmp_path):
     with pytest.raises(FileExistsError):
         publish(tmp_path, {"a": b"new", "b/c": b"cannot be written, because b is a file"})
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"a": b"1", "b": b"2"}
+
+
+def test_a_full_disk_names_the_file(tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", full)
+    with pytest.raises(OSError, match=r"No space left on device: .*sweep.csv"):
+        publish(tmp_path, {"sweep.csv": b"1"})
+    assert list(tmp_path.iterdir()) == []

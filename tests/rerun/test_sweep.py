@@ -4,13 +4,17 @@ import subprocess
 import sys
 import time
 from itertools import product
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
 from pensionlib.parameters import declared
 from pensionlib.rerun import sweep_results
+from pensionlib.rerun.folders import publish
 from pensionlib.rerun.grids import grid_of
+from pensionlib.rerun.points import Point
+from pensionlib.rerun.sweep_folder import reserved
 
 EXPLORE = "owadally2013/explore"
 GRID = ("-g", "lambda1", "10%,0.3", "-g", "cap", "none,1.5", "-p", "paths", "500")
@@ -79,6 +83,76 @@ def test_an_interrupted_sweep_resumes(cli, tmp_path):
     assert len(table(tmp_path)) == 120
 
 
+@pytest.mark.slow
+def test_a_changed_file_is_noticed_and_force_computes_every_point(cli, tmp_path):
+    history, out = tmp_path / "returns.csv", tmp_path / "out"
+
+    def sweep(equity_return, *more):
+        rows = [f"{year},{equity_return + 0.1 * (-1) ** year:.2f},0.01" for year in range(1950, 2020)]
+        history.write_text("\n".join(["year,real equity,real bond", *rows]))
+        words = ("-g", "period", "5", "-p", "returns_file", history, "-p", "paths", "200", "--out", out)
+        result = cli("sweep", "synthesis/explore_sponsor", *words, *more)
+        assert result.exit_code == 0, result.stderr
+        return result.stdout, (out / "sweep.csv").read_bytes()
+
+    _, first = sweep(0.05)
+    assert "1 are done already" in sweep(0.05)[0]
+    assert "0 are done already" in sweep(0.05, "--force")[0]
+    said, second = sweep(0.03)
+    assert "a file that a parameter names has changed" in said
+    assert (out / "sweep-earlier-1.csv").read_bytes() == first != second
+
+
+def test_a_point_is_not_stored_if_its_file_changed_while_it_ran(cli, tmp_path, monkeypatch):
+    history = tmp_path / "returns.csv"
+    history.write_text("before")
+
+    def edit_meanwhile(scripts, at_once):
+        history.write_text("afterwards")
+        yield next(iter(scripts)), Point("row,y\nresult,1\n")
+
+    monkeypatch.setattr("pensionlib.rerun.sweep.on_this_machine", edit_meanwhile)
+    words = ("-g", "period", "5", "-p", "returns_file", history, "--out", tmp_path / "out")
+    result = cli("sweep", "synthesis/explore_sponsor", *words)
+    assert (result.exit_code, "returns.csv changed during the sweep" in result.stderr) == (1, True)
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.slow
+def test_a_sweep_of_the_first_release_is_extended_and_its_table_kept(cli, tmp_path):
+    record = {
+        "format_version": 1,
+        "notebook": EXPLORE,
+        "parameters": {"paths": 500, "months": 48, "dropped": 1},
+        "grid": {"lambda1": [0.1]},
+        "packages": {"pensionlib": "0.1.0"},
+        "points": ["points/0123456789abcdef.csv"],
+        "failed": {},
+    }
+    old = {"sweep.json": json.dumps(record), "sweep.csv": "lambda1,row,sd\n0.1,fixed,1\n", record["points"][0]: "old"}
+    publish(tmp_path, {name: text.encode() for name, text in old.items()})
+    assert cli("sweep", EXPLORE, "-g", "lambda1", "0.2", "-p", "paths", "500", "--out", tmp_path).exit_code == 2
+    result = cli("sweep", EXPLORE, "-g", "lambda1", "0.1,0.2", "-p", "paths", "500", "--out", tmp_path)
+    assert (result.exit_code, "computed again: pensionlib" in result.stdout) == (0, True)
+    assert (tmp_path / "sweep-earlier-1.csv").read_text() == old["sweep.csv"]
+    assert (tmp_path / "sweep-earlier-1.json").read_text() == old["sweep.json"]
+    assert set(table(tmp_path).lambda1) == {0.1, 0.2}
+
+
+def test_a_second_sweep_into_one_folder_is_refused(cli, tmp_path):
+    with reserved(tmp_path):
+        result = cli("sweep", EXPLORE, *GRID, "--out", tmp_path, "--force")
+    assert (result.exit_code, "Another sweep is writing" in result.stderr) == (2, True)
+
+
+@pytest.mark.slow
+def test_macos_does_not_fork_and_gets_the_same_numbers(cli, swept, tmp_path, monkeypatch):
+    monkeypatch.setattr("pensionlib.rerun.runner.sys", SimpleNamespace(platform="darwin", executable=sys.executable))
+    monkeypatch.setattr("pensionlib.rerun.runner.Runner._forked", lambda *_: pytest.fail("It forked."))
+    assert cli("sweep", EXPLORE, *GRID, "--out", tmp_path).exit_code == 0
+    assert table(tmp_path).equals(table(swept))
+
+
 @pytest.mark.parametrize(
     ("name", "text", "values"),
     [
@@ -100,6 +174,7 @@ def test_any_shape_of_grid_draws(shape):
     assert sweep_results.plot(pd.DataFrame(lines, columns=[*names, "row", "sum", "note"]), names)[:4] == b"\x89PNG"
 
 
+@pytest.mark.slow
 def test_the_numbers_are_saved_before_the_picture(cli, own_notebook, tmp_path, monkeypatch):
     monkeypatch.setattr(sweep_results, "plot", lambda *_: 1 / 0)
     notebook = own_notebook("x = 1", "summary = {'007': {'x': x}, 'NA': {'x': -x}}")

@@ -1,27 +1,30 @@
-"""Running a script in an IPython shell with no kernel round it. This happens in a process of a `Runner`."""
+"""A papermill engine for the book's own notebooks: an IPython shell with no kernel round it.
+
+It runs in a process of a `Runner`, which has done the imports beforehand.
+"""
 
 import io
 import os
 import sys
 from base64 import b64encode
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import nbformat
 from IPython.core.displayhook import DisplayHook
 from IPython.core.displaypub import DisplayPublisher
 from IPython.core.interactiveshell import InteractiveShell
+from papermill.engines import Engine, papermill_engines
 from traitlets.config import Config
 
 from pensionlib.parameters import Parameter
-from pensionlib.rerun import results
-from pensionlib.rerun.script import Report, Script
+from pensionlib.rerun import inside, results
+from pensionlib.rerun.driver import Stop, drive
+from pensionlib.rerun.script import Enough, Report, Script
 from pensionlib.rerun.server import report_progress
-from pensionlib.rerun.watcher import Watcher, move_into, preload
 from pensionlib.sources import NO_PICTURES_VARIABLE
 
-#: From a step and the notebook so far, whether all that is wanted has been shown.
-Enough = Callable[[int, dict[str, Any]], bool]
+_ENGINE = "pensionlib-warm"
 
 _outputs: list[dict[str, Any]] = []
 
@@ -68,43 +71,63 @@ class _Shell(InteractiveShell):
     def enable_gui(self, gui: Any = None) -> None:
         """``%matplotlib`` asks for an event loop, and there is no window to serve."""
 
-    def ask_exit(self) -> None:
-        raise SystemExit
-
-    def _showtraceback(self, etype: Any, evalue: Any, stb: Any) -> None:
-        _outputs.append({"output_type": "error", "ename": etype.__name__, "evalue": str(evalue), "traceback": stb})
-
 
 def _shell() -> Any:
     config = Config({"HistoryManager": {"enabled": False}, "InteractiveShell": {"separate_out2": ""}})
     return _Shell.instance(config=config, display_pub_class=_Publisher, displayhook_class=_Results)
 
 
+class _WarmEngine(Engine):
+    @classmethod
+    def execute_managed_notebook(cls, nb_man: Any, kernel_name: str, **options: Any) -> None:
+        options["on_notebook_start"](nb_man.nb)
+        enough = options["enough"]
+        for index, cell in enumerate(nb_man.nb.cells):
+            if cell.cell_type != "code" or not cell.source.strip() or "skip-execution" in cell.metadata.tags:
+                continue
+            nb_man.cell_start(cell, index)
+            succeeded = _run_cell(cell) or "raises-exception" in cell.metadata.tags
+            if not succeeded:
+                nb_man.cell_exception(cell, index)
+            nb_man.cell_complete(cell, index)
+            if not succeeded or (enough and enough(nb_man.nb)):
+                raise Stop
+
+
+papermill_engines.register(_ENGINE, _WarmEngine)
+
+
+def _run_cell(cell: Any) -> bool:
+    report_progress(cell.id)
+    _outputs.clear()
+    result = _shell().run_cell(cell.source, store_history=True)
+    if error := result.error_before_exec or result.error_in_exec:
+        _outputs.append({"output_type": "error", "ename": type(error).__name__, "evalue": str(error), "traceback": []})
+    for output in _outputs:
+        if "text" in output:
+            output["text"] = "".join(output["text"])
+    cell.outputs = nbformat.from_dict(_outputs)
+    cell.execution_count = result.execution_count
+    return bool(result.success)
+
+
 def warm_up(modules: list[str]) -> None:
     """Do once, in the server, what every run would otherwise repeat."""
     from pensionlib.display.records import Numbers
 
-    preload(modules)
+    inside.preload(modules)
+    nbformat.validate(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell()]))
     _shell().run_cell("pass")
     Numbers.of({"row": {"column": Parameter(paper=0.0).check("", 1, Path())}}).html("", "")
 
 
-def run_all(script: Script, enough: Enough | None, lock: Path | None) -> tuple[dict[str, Any], Report]:
+def run_all(script: Script, enough: Enough | None) -> tuple[dict[str, Any], Report]:
     """The executed notebook. With ``enough`` only tables are wanted: nothing is drawn, and the run may end early."""
-    move_into(str(script.folder), str(script.root))
     shell = _shell()
+    inside.settle(str(script.folder), str(script.root))
     if enough:
         os.environ[NO_PICTURES_VARIABLE] = "1"
         shell.display_formatter.active_types = ["text/plain"]
     sys.stdout, sys.stderr = _Stream("stdout", 1), _Stream("stderr", 2)
-    watcher = Watcher(shell, script.root, lock)
-    for step, place in enumerate(script.steps):
-        report_progress(step)
-        cell = script.content["cells"][place]
-        _outputs.clear()
-        shell.run_cell(cell["source"], store_history=True)
-        cell["outputs"] = [x | {"text": "".join(x["text"])} if "text" in x else x for x in _outputs]
-        cell["execution_count"] = step + 1
-        if any(map(script.stops, watcher.failures)) or (enough and enough(step, script.content)):
-            break
-    return script.content, watcher.report(with_summary="summary" not in results.tables(script.content))
+    executed = drive(script, _ENGINE, enough=enough)
+    return executed, inside.report(with_summary="summary" not in results.tables(executed))
