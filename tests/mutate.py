@@ -24,7 +24,7 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
 MODELS = ["actuarial", "markets", "funding", "saving"]
-BOOK = ["chapters", "data", "docs", "lock", "index.md", "_config.yml", "_toc.yml"]
+BOOK = ["chapters", "data", "docs", "lock", "index.md", "_config.yml", "_toc.yml", "requirements.txt"]
 READERS = ["life_table_columns", "life_table_file", "history_columns", "history_file", "history_units", "deflation"]
 #: The functions that take the text of an error or a warning, and its place among their arguments.
 MESSAGE_ARGUMENTS = {"require": 1, "require_bounded": 1, "checked": 1, "refuse": 2, "warn": 0}
