@@ -99,6 +99,14 @@ def test_persistence_is_the_same_for_a_state_too_large_for_a_dense_matrix():
     assert persistence([(0 * shrinking, shrinking)], CALM) == pytest.approx(0.81 * 1.1425, rel=1e-8)
 
 
+def test_a_large_state_whose_limit_is_not_found_in_a_bounded_search_is_refused(monkeypatch):
+    """SciPy reports a failure by the number of iterations that it used up. A real failure takes many seconds."""
+    monkeypatch.setattr("scipy.sparse.linalg.gmres", lambda _, source, maxiter, **__: (source, maxiter))
+    halved = np.diag([0.5] * 15 + [1.0])
+    with pytest.raises(ArithmeticError, match="did not converge"):
+        settled([(halved, 0 * halved)], AR1(CALM, 0.1))
+
+
 def test_kous_second_moment_is_an_integral_over_the_jumps():
     def mean_jump(power):
         up = quad(lambda x: 0.3 * 6 * exp((power - 6) * x), 0, np.inf)[0]

@@ -113,6 +113,14 @@ def test_a_wilkie_file_may_head_its_names_in_the_plural(edited):
     assert edited("\nparameter,", "\nparameters,") == wilkie("us")
 
 
+@pytest.mark.parametrize("heading", ["parameter", "parameters", "Parameters"])
+def test_the_heading_picks_out_wilkies_names_from_another_column_of_them(tmp_path, heading):
+    values = vars(wilkie("us"))
+    lines = [f"{other},{name},{values[name]}" for other, name in zip(reversed(values), values, strict=True)]
+    (tmp_path / "w.csv").write_text("\n".join([f"see also,{heading},us", *lines]))
+    assert wilkie("us", tmp_path / "w.csv") == wilkie("us")
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [

@@ -223,6 +223,14 @@ def test_an_empty_fund_is_given_the_share_of_a_small_one(rate):
     assert np.all(policy.shares[:, :, :2] == 1)
 
 
+def test_a_member_with_nothing_to_invest_takes_the_share_of_the_very_next_fund():
+    """On so coarse a grid, neighbouring funds can lie on either side of the target."""
+    coarse = Solver(11, 5, 21, 9, follows=False)
+    shares = optimal_policy(replace(MEMBER, contribution_rate=0), MARKET, FEELINGS, coarse).shares
+    np.testing.assert_array_equal(shares[..., 0], shares[..., 1])
+    assert np.any(shares[..., 1] != shares[..., 2])
+
+
 def test_a_risk_neutral_member_holds_only_equities_even_at_the_top_of_the_grid():
     neutral = LossAversion(1, 1, 1, 0.5, 0.97)
     assert np.all(optimal_policy(MEMBER, MARKET, neutral, FOLLOWING).shares == 1)
