@@ -85,6 +85,8 @@ parts:
           - file: docs/library/actuarial
           - file: docs/library/funding
           - file: docs/library/saving
+          - file: docs/library/readers
+          - file: docs/library/papers
           - file: docs/library/replication
           - file: docs/library/display
           - file: docs/library/coursework

@@ -12,7 +12,7 @@ import nbformat
 import psutil
 from nbformat.v4 import new_code_cell, new_notebook
 
-from pensionlib.replication.published import papers
+from pensionlib.replication.printed import papers
 from pensionlib.rerun.catalogue import find, notebook_names
 
 OWN_NOTEBOOK = "import pandas as pd\nsummary = pd.DataFrame({'y': [k]})"

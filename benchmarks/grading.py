@@ -6,7 +6,7 @@ from pathlib import Path
 
 from commands import cells, measure
 
-from pensionlib.replication.published import papers
+from pensionlib.replication.printed import papers
 from pensionlib.rerun.catalogue import find
 
 

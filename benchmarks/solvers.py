@@ -11,7 +11,7 @@ from baselines import direct_loop, full_grid_goal
 from pensionlib.actuarial import balanced
 from pensionlib.funding import Amortization, Spreading, by_period
 from pensionlib.markets import Lognormal, Normal, StationaryBootstrap, TwoAssets
-from pensionlib.replication import uk_member, us_market
+from pensionlib.papers import uk_member, us_market
 from pensionlib.saving import SOLVERS, LossAversion, SavingsPlan, optimal_policy, quadratic_shortfall
 
 

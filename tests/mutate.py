@@ -25,7 +25,6 @@ from typing import NamedTuple
 ROOT = Path(__file__).resolve().parents[1]
 MODELS = ["actuarial", "markets", "funding", "saving"]
 BOOK = ["chapters", "data", "docs", "lock", "index.md", "_config.yml", "_toc.yml", "requirements.txt"]
-READERS = ["life_table_columns", "life_table_file", "history_columns", "history_file", "history_units", "deflation"]
 #: The functions that take the text of an error or a warning, and its place among their arguments.
 MESSAGE_ARGUMENTS = {"require": 1, "require_bounded": 1, "checked": 1, "refuse": 2, "warn": 0}
 #: The variables that hold such text.
@@ -84,11 +83,11 @@ def copy_project(folder, packages):
         else:
             shutil.copy(ROOT / name, folder)
     found = (path for package in packages for path in sorted(folder.glob(f"pensionlib/{package}/*.py")))
-    files = [path.relative_to(folder) for path in found if path.stem not in READERS]
+    files = [path.relative_to(folder) for path in found]
     for file in files:
         tree = PlainProperties().visit(ast.parse((folder / file).read_text("utf-8")))
         (folder / file).write_text(ast.unparse(tree) + "\n", "utf-8")
-    tested = [*MODELS, "files"] if set(packages) <= set(MODELS) else packages
+    tested = [*MODELS, "readers"] if set(packages) <= set(MODELS) else [*packages, "papers"]
     settings = {
         "source_paths": ["pensionlib"],
         "only_mutate": [file.as_posix() for file in files],

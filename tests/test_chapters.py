@@ -5,8 +5,8 @@ import re
 
 import pytest
 
+from pensionlib.common.parameters import declared
 from pensionlib.display import label
-from pensionlib.parameters import declared
 from pensionlib.rerun.catalogue import find, notebook_names
 
 

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from pensionlib import InputError
-from pensionlib.parameters import Parameter, declared
+from pensionlib.common.parameters import Parameter, declared
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,9 @@
 """Annuities, life tables, and the valuation of a model pension plan."""
 
+from pensionlib import moved
 from pensionlib.actuarial.annuities import annuity_due, annuity_term
 from pensionlib.actuarial.model_plan import ModelPlan, Valuation, balanced
-from pensionlib.actuarial.mortality import LifeTable, life_table, read_life_table
+from pensionlib.actuarial.mortality import LifeTable, life_table
 
 __all__ = [
     "LifeTable",
@@ -12,5 +13,7 @@ __all__ = [
     "annuity_term",
     "balanced",
     "life_table",
-    "read_life_table",
 ]
+
+__all__ += moved.names_moved_from(__name__)
+__getattr__ = moved.serve_moved_names(__name__)

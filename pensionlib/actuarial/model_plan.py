@@ -6,7 +6,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from pensionlib.actuarial.mortality import LifeTable
-from pensionlib.arrays import Array
+from pensionlib.common.arrays import Array
 from pensionlib.errors import require, unknown
 
 METHODS = ("current_unit_credit", "projected_unit_credit", "entry_age_normal", "attained_age")

@@ -1,15 +1,13 @@
 """Life tables and life annuities."""
 
-from dataclasses import dataclass, replace
-from pathlib import Path
+import io
+from dataclasses import dataclass
 
 import numpy as np
 
-from pensionlib.actuarial.life_table_file import read_rates
-from pensionlib.arrays import Array
+from pensionlib.common.arrays import Array
+from pensionlib.common.sources import data_path, read_recorded
 from pensionlib.errors import require, unknown
-from pensionlib.files.choices import Where, conditions
-from pensionlib.sources import data_path
 
 _SHIPPED = ("elt12", "elt14", "gam83", "pma92")
 
@@ -56,20 +54,6 @@ def life_table(name: str) -> LifeTable:
     """A shipped table of male mortality: ``elt12``, ``elt14``, ``gam83`` or ``pma92``."""
     if name not in _SHIPPED:
         raise unknown("life table", name, _SHIPPED)
-    return replace(read_life_table(data_path(f"mortality/{name}.csv")), reading="")
-
-
-def read_life_table(
-    path: str | Path,
-    *,
-    sheet: str | None = None,
-    table: int | None = None,
-    where: Where | None = None,
-    column: str | None = None,
-    sex: str | None = None,
-) -> LifeTable:
-    """A table from a text file, a workbook or XTbML. Print the result to see what was understood.
-
-    The keywords are the options of ``pensionlib import life-table``. ``where`` is such as ``{"Year": 2019}``.
-    """
-    return LifeTable(Path(path).name, *read_rates(path, sheet, table, conditions(where), column, sex))
+    content = read_recorded(data_path(f"mortality/{name}.csv"))
+    ages, rates = np.loadtxt(io.BytesIO(content), delimiter=",", skiprows=1, unpack=True)
+    return LifeTable(f"{name}.csv", int(ages[0]), rates)

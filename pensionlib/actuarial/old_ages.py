@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pensionlib.arrays import Array
+from pensionlib.common.arrays import Array
 
 LAST_AGE, FITTED_AGES = 120, 10
 

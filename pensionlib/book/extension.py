@@ -12,16 +12,16 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+from rich.console import Console
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.util import logging
 
 from pensionlib.book.site import FAILURES_KNOWN_VARIABLE, MANIFEST, findings_of
 from pensionlib.book.staging import staged
+from pensionlib.common.sources import STYLESHEET, using_book
 from pensionlib.errors import InputError
 from pensionlib.rerun.catalogue import find
-from pensionlib.sources import STYLESHEET, using_book
-from pensionlib.terminal import errors
 
 #: Tags that only cause console errors: font hints, refused in a page opened from disk, and Thebe, which is off.
 #: MathJax's checksum goes too: only pages that are rendered a second time would have it.
@@ -47,7 +47,8 @@ class Extension:
         root = Path(app.srcdir)
         with using_book(root):
             try:
-                self.findings, quoting = findings_of(root, errors), _quoting_pages(root)
+                progress = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
+                self.findings, quoting = findings_of(root, progress), _quoting_pages(root)
                 pictures = self.findings.pictures("".join(quoting.values()))
             except (InputError, RuntimeError) as error:
                 raise SystemExit(f"Error: {error}") from None

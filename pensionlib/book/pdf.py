@@ -15,9 +15,9 @@ from urllib.parse import urljoin
 import yaml
 from bs4 import BeautifulSoup
 
+from pensionlib.common.sources import book_root
 from pensionlib.errors import require
 from pensionlib.rerun.folders import publish, require_writable
-from pensionlib.sources import book_root
 
 _STYLE = Path(__file__).with_name("print.css")
 _FOOTER = '<div style="width: 100%; text-align: center; font-size: 9px"><span class="pageNumber"></span></div>'

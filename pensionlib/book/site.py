@@ -14,11 +14,11 @@ from rich.console import Console
 
 from pensionlib.book.summaries import Findings
 from pensionlib.book.working_copy import source_files
+from pensionlib.common.sources import book_root, using_book
 from pensionlib.errors import require
 from pensionlib.rerun.batch import Cache, execute_all, own_cache
 from pensionlib.rerun.catalogue import notebook_names
 from pensionlib.rerun.folders import publish, require_writable
-from pensionlib.sources import book_root, using_book
 
 MANIFEST = ".pensionlib-book"
 #: Set when the command names the failed cells itself. They are then no reason to withhold the book.

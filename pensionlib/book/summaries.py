@@ -8,13 +8,13 @@ from typing import Any
 from nbformat import NotebookNode
 
 from pensionlib.book.scorecard_picture import picture
+from pensionlib.common.formatting import number
 from pensionlib.display.tables import grid, label
 from pensionlib.errors import require
-from pensionlib.formatting import number
 from pensionlib.replication import claims, headline, scorecard
 from pensionlib.replication.effects import OUTCOMES
 from pensionlib.replication.estimates import TRUNCATED
-from pensionlib.replication.published import papers
+from pensionlib.replication.printed import papers
 from pensionlib.replication.verdicts import STATUSES, Verdict
 from pensionlib.rerun import results
 

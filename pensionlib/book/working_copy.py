@@ -6,10 +6,10 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from pensionlib.common.sources import book_root
 from pensionlib.errors import require
 from pensionlib.rerun import seals
 from pensionlib.rerun.folders import publish, require_writable
-from pensionlib.sources import book_root
 
 _SOURCES = ("_config.yml", "_toc.yml", "index.md", "chapters", "docs", "data")
 _README = """# A working copy of the pensionlib book

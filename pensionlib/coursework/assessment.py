@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pensionlib.arrays import Array
+from pensionlib.common.arrays import Array
+from pensionlib.common.sources import PACKAGE
 from pensionlib.coursework.assignments import assignment
 from pensionlib.coursework.diagnosis import agrees, diagnose
 from pensionlib.coursework.stages import Case, Stage
 from pensionlib.errors import InputError, require
-from pensionlib.sources import PACKAGE
 
 NOT_ATTEMPTED = "Not attempted."
 #: The part of a stage's credit that the paper's parameters earn. Fresh ones earn the rest.

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pensionlib.arrays import Array
+from pensionlib.common.arrays import Array
 from pensionlib.coursework.stages import Case, Stage
 
 _OF_THE_ANSWER: dict[str, Callable[[Array], Array]] = {

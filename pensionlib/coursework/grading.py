@@ -13,10 +13,10 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import track
 
+from pensionlib.common.formatting import inert
 from pensionlib.coursework.assignments import assignment
 from pensionlib.coursework.sitting import Result, nothing, sit
 from pensionlib.errors import require
-from pensionlib.formatting import inert
 from pensionlib.rerun.folders import publish, require_writable
 from pensionlib.rerun.runner import Died, Runner
 

@@ -7,8 +7,8 @@ from difflib import SequenceMatcher
 from types import FrameType
 from typing import Any
 
+from pensionlib.common.sources import PACKAGE, shipped_root
 from pensionlib.coursework.submissions import statements
-from pensionlib.sources import PACKAGE, shipped_root
 
 _ALIKE = 0.92
 _SOLVERS = tuple(str(PACKAGE / part) for part in ("saving", "funding", "markets", "coursework"))

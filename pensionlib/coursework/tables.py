@@ -7,7 +7,7 @@ from math import isnan
 import pandas as pd
 
 from pensionlib.errors import InputError, require, unknown
-from pensionlib.replication.published import Key, Printed, published
+from pensionlib.replication.printed import Key, Printed, published
 from pensionlib.rerun import results
 from pensionlib.rerun.catalogue import find, notebook_names
 from pensionlib.rerun.runner import Runner

@@ -7,7 +7,7 @@ from math import sqrt
 
 from pensionlib.replication import lock
 from pensionlib.replication.estimates import Estimate
-from pensionlib.replication.published import Key
+from pensionlib.replication.printed import Key
 from pensionlib.replication.verdicts import STANDARD_ERRORS
 
 _BY_CHANCE = (

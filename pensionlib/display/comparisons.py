@@ -14,7 +14,7 @@ from pensionlib.errors import require
 from pensionlib.replication import lock, scorecard
 from pensionlib.replication.effects import Effect, judge_effect
 from pensionlib.replication.estimates import Estimate
-from pensionlib.replication.published import Key, Printed, published
+from pensionlib.replication.printed import Key, Printed, published
 from pensionlib.replication.rules import Cell, Rules, has_own_sheet, rules_of
 from pensionlib.replication.verdicts import Verdict, judge, tolerance
 

@@ -14,7 +14,7 @@ from pensionlib.display.baselines import if_moved
 from pensionlib.errors import require
 from pensionlib.replication.estimates import Estimate
 from pensionlib.replication.lock import numbered
-from pensionlib.replication.published import Key
+from pensionlib.replication.printed import Key
 
 Rows = Mapping[str, Mapping[str, Estimate | float]]
 

@@ -19,17 +19,17 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
-from pensionlib import sources
+from pensionlib.common import sources
+from pensionlib.common.parameters import SAMPLING, declared
+from pensionlib.common.sources import KEEP_GOING_VARIABLE, NO_PICTURES_VARIABLE
 from pensionlib.display import baselines, digests, figures, tables
 from pensionlib.display.comparisons import Comparisons, as_rows, titled
 from pensionlib.display.records import Numbers, Rows
 from pensionlib.display.sliders import Controls, positions, slider_html
-from pensionlib.parameters import SAMPLING, declared
 from pensionlib.replication import claims
 from pensionlib.replication.effects import Effect
-from pensionlib.replication.published import Key, Printed
+from pensionlib.replication.printed import Key, Printed
 from pensionlib.replication.verdicts import ReplicationError
-from pensionlib.sources import KEEP_GOING_VARIABLE, NO_PICTURES_VARIABLE
 
 
 class Study:

@@ -11,13 +11,13 @@ from math import isinf
 
 import pandas as pd
 
+from pensionlib.common.formatting import inert, number, standard_error
 from pensionlib.display import labels
-from pensionlib.formatting import inert, number, standard_error
 from pensionlib.replication import headline
 from pensionlib.replication.effects import EffectVerdict
 from pensionlib.replication.estimates import Estimate
 from pensionlib.replication.lock import numbered
-from pensionlib.replication.published import Key, Printed
+from pensionlib.replication.printed import Key, Printed
 from pensionlib.replication.scorecard import in_words
 from pensionlib.replication.verdicts import Verdict
 

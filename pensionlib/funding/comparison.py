@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from pensionlib.actuarial import Valuation
-from pensionlib.arrays import Array
-from pensionlib.decisions import Decision
+from pensionlib.common.arrays import Array
+from pensionlib.common.decisions import Decision
 from pensionlib.errors import InputError
 from pensionlib.funding.rules import Rule
 from pensionlib.funding.simulation import simulate

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pensionlib.arrays import Array, require_bounded
+from pensionlib.common.arrays import Array, require_bounded
+from pensionlib.common.outcomes import Paths
 from pensionlib.errors import require
 from pensionlib.markets import Returns
-from pensionlib.outcomes import Paths
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pensionlib.actuarial import Valuation
-from pensionlib.arrays import Array
+from pensionlib.common.arrays import Array
+from pensionlib.common.outcomes import Moments
 from pensionlib.funding.rules import Rule
 from pensionlib.markets.long_run import persistence, settled
 from pensionlib.markets.moments import HasMoments, Step, mean_and_variance, second_moments
-from pensionlib.outcomes import Moments
 
 
 class _Year(NamedTuple):

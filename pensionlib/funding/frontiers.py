@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from pensionlib.actuarial import Valuation
-from pensionlib.arrays import Array
+from pensionlib.common.arrays import Array
+from pensionlib.common.outcomes import Moments
 from pensionlib.funding.exact import long_run
 from pensionlib.funding.rules import Rule
 from pensionlib.funding.simulation import simulate
 from pensionlib.markets.moments import HasMoments
-from pensionlib.outcomes import Moments
 
 
 def by_period(

@@ -7,10 +7,10 @@ import numpy as np
 import scipy
 
 from pensionlib.actuarial import Valuation, annuity_term
+from pensionlib.common.outcomes import Moments
 from pensionlib.funding.exact import long_run
 from pensionlib.funding.rules import Targeted
 from pensionlib.markets import Lognormal
-from pensionlib.outcomes import Moments
 
 
 class Policy(NamedTuple):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pensionlib.actuarial import annuity_due
-from pensionlib.arrays import Array
+from pensionlib.common.arrays import Array
 from pensionlib.errors import require
 
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from pensionlib.actuarial import Valuation
-from pensionlib.arrays import Array, require_bounded
-from pensionlib.decisions import Decision, checked
+from pensionlib.common.arrays import Array, require_bounded
+from pensionlib.common.decisions import Decision, checked
+from pensionlib.common.outcomes import Paths
 from pensionlib.errors import require
 from pensionlib.funding.rules import Rule, Spreading
-from pensionlib.outcomes import Paths
 
 
 @dataclass(frozen=True)

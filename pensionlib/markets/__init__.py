@@ -1,13 +1,13 @@
 """Return models. Each draws growth factors, 1 + return, as an array of periods x paths."""
 
+from pensionlib import moved
 from pensionlib.markets.bootstrap import Bootstrap, StationaryBootstrap
 from pensionlib.markets.economy import Economy, Force
 from pensionlib.markets.history import History, uk_stand_in, us_history
-from pensionlib.markets.history_file import read_history
 from pensionlib.markets.kou import Kou
 from pensionlib.markets.returns import AR1, MA1, Lognormal, Normal, ReturnModel, WithJumps
 from pensionlib.markets.two_assets import Returns, TwoAssets
-from pensionlib.markets.wilkie import Wilkie, wilkie
+from pensionlib.markets.wilkie_model import Wilkie, wilkie
 
 __all__ = [
     "AR1",
@@ -25,8 +25,10 @@ __all__ = [
     "TwoAssets",
     "Wilkie",
     "WithJumps",
-    "read_history",
     "uk_stand_in",
     "us_history",
     "wilkie",
 ]
+
+__all__ += moved.names_moved_from(__name__)
+__getattr__ = moved.serve_moved_names(__name__)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pensionlib.arrays import Array
+from pensionlib.common.arrays import Array
 from pensionlib.errors import require
 from pensionlib.markets.history import History
 from pensionlib.markets.moments import Kernels

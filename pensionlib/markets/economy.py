@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pensionlib.arrays import Array
+from pensionlib.common.arrays import Array
 from pensionlib.errors import require
 
 

@@ -7,11 +7,11 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from pensionlib.arrays import Array
+from pensionlib.common.arrays import Array
+from pensionlib.common.formatting import month_name
+from pensionlib.common.sources import data_path, read_recorded
 from pensionlib.errors import require, unknown
-from pensionlib.files.dates import month_name
 from pensionlib.markets.two_assets import Returns
-from pensionlib.sources import data_path, read_recorded
 
 
 @dataclass(frozen=True, eq=False)

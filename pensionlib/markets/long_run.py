@@ -7,7 +7,7 @@ from itertools import accumulate
 import numpy as np
 import scipy
 
-from pensionlib.arrays import Array
+from pensionlib.common.arrays import Array
 from pensionlib.markets.moments import HasMoments, Kernels, Step, advance
 
 #: Within this of 1, a growth factor counts as 1: rounding must not turn "infinite" into "very large".

@@ -13,7 +13,7 @@ from typing import NamedTuple, Protocol, cast
 
 import numpy as np
 
-from pensionlib.arrays import Array
+from pensionlib.common.arrays import Array
 from pensionlib.errors import require
 
 Step = tuple[Array, Array]

@@ -11,7 +11,7 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from pensionlib.arrays import Array
+from pensionlib.common.arrays import Array
 from pensionlib.errors import require
 from pensionlib.markets.moments import Kernels
 

@@ -8,7 +8,7 @@ from math import sqrt
 from typing import NamedTuple
 
 from pensionlib.replication.estimates import Estimate
-from pensionlib.replication.published import Printed
+from pensionlib.replication.printed import Printed
 from pensionlib.replication.rules import Cell
 from pensionlib.replication.verdicts import STANDARD_ERRORS
 

@@ -5,7 +5,7 @@ from math import sqrt
 
 import numpy as np
 
-from pensionlib.arrays import Array
+from pensionlib.common.arrays import Array
 from pensionlib.replication.estimates import Estimate, influence
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from math import inf
 from typing import NamedTuple
 
-from pensionlib.replication.published import Printed
+from pensionlib.replication.printed import Printed
 from pensionlib.replication.rules import Rules, rules_of
 from pensionlib.replication.verdicts import Verdict
 

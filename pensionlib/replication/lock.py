@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pensionlib.common.sources import book_root, shipped_root
 from pensionlib.replication.verdicts import STANDARD_ERRORS
-from pensionlib.sources import book_root, shipped_root
 
 RELATIVE, ABSOLUTE = 1e-6, 1e-10
 STREAM_FILE = "random-numbers.csv"

@@ -12,10 +12,10 @@ from typing import Any
 
 import yaml
 
+from pensionlib.common.sources import data_path, read_recorded, shipped_root, using_book
 from pensionlib.errors import InputError, require, unknown
 from pensionlib.replication.estimates import Band, Estimate
-from pensionlib.replication.published import Printed, papers, published_tables
-from pensionlib.sources import data_path, read_recorded, shipped_root, using_book
+from pensionlib.replication.printed import Printed, papers, published_tables
 
 #: (table, row, column)
 Cell = tuple[str, str, str]

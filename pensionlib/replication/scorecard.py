@@ -6,11 +6,11 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from math import isnan
 
+from pensionlib.common.sources import book_root
 from pensionlib.errors import require
 from pensionlib.replication import headline
-from pensionlib.replication.published import Printed, published_tables
+from pensionlib.replication.printed import Printed, published_tables
 from pensionlib.replication.verdicts import STATUSES, Verdict
-from pensionlib.sources import book_root
 
 
 def complete(verdicts: Iterable[Verdict], papers: Sequence[str]) -> list[Verdict]:

@@ -5,7 +5,7 @@ from math import inf, isfinite, isinf, nan, sqrt
 from typing import NamedTuple
 
 from pensionlib.replication.estimates import Estimate
-from pensionlib.replication.published import Printed
+from pensionlib.replication.printed import Printed
 
 STATUSES = ("reproduced", "approximated", "erratum", "unexplained", "input", "failed", "pending")
 STANDARD_ERRORS = 5

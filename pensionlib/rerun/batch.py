@@ -12,13 +12,13 @@ import nbformat
 from nbformat import NotebookNode
 from rich.console import Console
 
+from pensionlib.common.sources import book_root
 from pensionlib.rerun.catalogue import Notebook, find
 from pensionlib.rerun.fingerprints import environment_fingerprint, fingerprint
 from pensionlib.rerun.folders import publish
 from pensionlib.rerun.results import Executed
 from pensionlib.rerun.runner import Runner, local_workers
 from pensionlib.rerun.script import Script
-from pensionlib.sources import book_root
 
 
 class Cache:

@@ -10,13 +10,13 @@ from typing import Any
 
 import yaml
 
+from pensionlib.common.parameters import Declaration, declared
+from pensionlib.common.sources import book_root, copy_holding
 from pensionlib.errors import InputError, require, unknown
-from pensionlib.parameters import Declaration, declared
 from pensionlib.rerun import seals
 from pensionlib.rerun.notebook_files import INJECTED, Cell, cells_of, read_notebook, require_python
 from pensionlib.rerun.own_parameters import OwnParameter
 from pensionlib.rerun.parameter_cells import Setting, assignments
-from pensionlib.sources import book_root, copy_holding
 
 
 @dataclass(frozen=True)

@@ -17,12 +17,12 @@ from IPython.core.interactiveshell import InteractiveShell
 from papermill.engines import Engine, papermill_engines
 from traitlets.config import Config
 
-from pensionlib.parameters import Parameter
+from pensionlib.common.parameters import Parameter
+from pensionlib.common.sources import NO_PICTURES_VARIABLE
 from pensionlib.rerun import inside, results
 from pensionlib.rerun.driver import Stop, drive
 from pensionlib.rerun.script import Enough, Report, Script
 from pensionlib.rerun.server import report_progress
-from pensionlib.sources import NO_PICTURES_VARIABLE
 
 _ENGINE = "pensionlib-warm"
 

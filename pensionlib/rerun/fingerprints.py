@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
 
-from pensionlib.sources import PACKAGE
+from pensionlib.common.sources import PACKAGE
 
 
 def library_files() -> list[Path]:

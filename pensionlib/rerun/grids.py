@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from math import prod
 from typing import Any
 
+from pensionlib.common.parameters import Declaration
+from pensionlib.common.spellings import as_list, cure, expanded, require_whole_items, split
 from pensionlib.errors import InputError, require, unknown
-from pensionlib.parameters import Declaration
-from pensionlib.spellings import as_list, cure, expanded, require_whole_items, split
 
 MOST_POINTS = 2000
 

@@ -11,7 +11,7 @@ from typing import Any
 from IPython import get_ipython
 from IPython.core.autocall import IPyAutocall
 
-from pensionlib import sources
+from pensionlib.common import sources
 from pensionlib.errors import InputError
 from pensionlib.rerun.script import Report
 

@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pensionlib.common.sources import book_root, shipped_root
 from pensionlib.errors import require
 from pensionlib.replication import lock
 from pensionlib.replication.lock import Entry, Lock, Place
 from pensionlib.rerun.fingerprints import book_inputs, fingerprint
 from pensionlib.rerun.folders import publish
 from pensionlib.rerun.results import Executed
-from pensionlib.sources import book_root, shipped_root
 
 #: A longer table is recorded by a few sums of each column.
 _MOST_CELLS = 400

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pensionlib.errors import InputError, require
-from pensionlib.files.text import decode
+from pensionlib.readers.text import decode
 
 INJECTED = "injected-parameters"
 

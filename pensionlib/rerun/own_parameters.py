@@ -6,10 +6,10 @@ import math
 from pathlib import Path
 from typing import Any, Self
 
+from pensionlib.common.parameters import Parameter
+from pensionlib.common.spellings import as_list, as_number, require_whole_items, split
 from pensionlib.errors import InputError, require
-from pensionlib.parameters import Parameter
 from pensionlib.rerun.values import through_json
-from pensionlib.spellings import as_list, as_number, require_whole_items, split
 
 _EXAMPLES = {"float": 0.0, "int": 0, "str": "", "bool": False, "list": [], "tuple": (), "set": set(), "dict": {}}
 _WORDS = {"true": True, "false": False, "none": None, "null": None}

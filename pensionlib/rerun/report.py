@@ -12,9 +12,9 @@ import nbformat
 from jinja2 import FileSystemLoader
 from nbconvert import HTMLExporter
 
+from pensionlib.common.sources import STYLESHEET
 from pensionlib.rerun.catalogue import Notebook
 from pensionlib.rerun.results import Executed
-from pensionlib.sources import STYLESHEET
 
 _LINK = re.compile(r'<a\b[^>]*?\bhref="([^"]*)"[^>]*>(.*?)</a>', re.DOTALL)
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
+from pensionlib.common.sources import KEEP_GOING_VARIABLE, PACKAGE
 from pensionlib.errors import InputError
 from pensionlib.rerun.notebook_files import INJECTED
-from pensionlib.sources import KEEP_GOING_VARIABLE, PACKAGE
 
 if TYPE_CHECKING:
     from pensionlib.rerun.catalogue import Notebook

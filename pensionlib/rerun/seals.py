@@ -9,8 +9,8 @@ import hashlib
 import json
 from typing import Any
 
+from pensionlib.common.sources import book_root
 from pensionlib.rerun.notebook_files import read_notebook
-from pensionlib.sources import book_root
 
 
 def _digest(notebook: dict[str, Any]) -> str:

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 import scipy
 
-from pensionlib.arrays import Array
+from pensionlib.common.arrays import Array
 from pensionlib.errors import InputError, require
 from pensionlib.markets import Returns, TwoAssets
 from pensionlib.markets.moments import growth_moments

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pensionlib.arrays import Array
+from pensionlib.common.arrays import Array
 from pensionlib.markets import Returns
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pensionlib.arrays import Array
+from pensionlib.common.arrays import Array
 from pensionlib.errors import require
 from pensionlib.markets import Returns, TwoAssets
 from pensionlib.saving.engine import years_of_saving

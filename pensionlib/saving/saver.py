@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from pensionlib.arrays import Array
-from pensionlib.decisions import Decision, checked
+from pensionlib.common.arrays import Array
+from pensionlib.common.decisions import Decision, checked
 from pensionlib.errors import InputError, require
 from pensionlib.markets import Returns
 from pensionlib.saving.accumulation import Investing, SavingsPlan

@@ -15,7 +15,7 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from pensionlib.arrays import Array
+from pensionlib.common.arrays import Array
 from pensionlib.errors import require
 from pensionlib.markets import TwoAssets
 from pensionlib.markets.returns import normal_weights

@@ -7,8 +7,8 @@ from math import exp
 
 import numpy as np
 
-from pensionlib.arrays import Array
-from pensionlib.decisions import Decision
+from pensionlib.common.arrays import Array
+from pensionlib.common.decisions import Decision
 from pensionlib.markets import Returns, TwoAssets
 from pensionlib.markets.moments import growth_moments
 from pensionlib.saving import shortfall

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pensionlib.arrays import Array
+from pensionlib.common.arrays import Array
 from pensionlib.errors import require
 from pensionlib.markets import Returns
 from pensionlib.saving.engine import years_of_saving

@@ -11,11 +11,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from pensionlib.arrays import Array, require_bounded
+from pensionlib.common.arrays import Array, require_bounded
+from pensionlib.common.outcomes import Moments, Paths
 from pensionlib.errors import require
 from pensionlib.markets import Returns
 from pensionlib.markets.moments import HasMoments, mean_and_variance, second_moments
-from pensionlib.outcomes import Moments, Paths
 from pensionlib.saving.engine import years_of_saving
 
 

@@ -8,7 +8,7 @@ from pensionlib import InputError
 from pensionlib.coursework import assess
 from pensionlib.coursework.assignments import assignment
 from pensionlib.coursework.submissions import statements
-from pensionlib.replication.published import papers
+from pensionlib.replication.printed import papers
 
 TARGETED = "owadally2013"
 

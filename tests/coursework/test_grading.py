@@ -5,7 +5,7 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
-from pensionlib.replication.published import papers
+from pensionlib.replication.printed import papers
 
 pytestmark = pytest.mark.slow
 HEAD = "def final_deficit(growth, target, assumed_return, lambda1, lambda2):\n    "

@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from scipy.interpolate import CubicSpline
 from scipy.optimize import minimize
 
+from pensionlib.common.outcomes import Paths
 from pensionlib.funding import FundingProblem
 from pensionlib.markets import Normal, Returns, TwoAssets
-from pensionlib.outcomes import Paths
 
 PROBLEM = FundingProblem(0.12, 1.1, 0.06, 0.03, 0.05, 0.2, fund_weight=0.3, discount=0.93)
 

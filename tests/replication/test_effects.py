@@ -4,7 +4,7 @@ import pytest
 
 from pensionlib.replication import Estimate
 from pensionlib.replication.effects import judge_effect
-from pensionlib.replication.published import Printed
+from pensionlib.replication.printed import Printed
 
 
 def status(cell, base, ours, error=0.0):

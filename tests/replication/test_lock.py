@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 from rich.console import Console
 
+from pensionlib.common.sources import ROOT_VARIABLE
 from pensionlib.display import digests, panels
 from pensionlib.replication import Estimate, lock
 from pensionlib.replication.effects import judge_effect
 from pensionlib.replication.lock import Entry, Place
-from pensionlib.replication.published import Printed
+from pensionlib.replication.printed import Printed
 from pensionlib.rerun import locking, results
 from pensionlib.rerun.batch import execute_all, own_cache
 from pensionlib.rerun.catalogue import notebook_names
-from pensionlib.sources import ROOT_VARIABLE
 
 HERE = Place("table", "1", "a", "b")
 

@@ -5,9 +5,10 @@ from math import inf
 import pytest
 
 from pensionlib import InputError, display, replication
-from pensionlib.replication import crsp_stand_in, estimate, published
-from pensionlib.replication.published import Printed, papers, published_tables
-from pensionlib.sources import ROOT_VARIABLE
+from pensionlib.common.sources import ROOT_VARIABLE
+from pensionlib.papers import crsp_stand_in
+from pensionlib.replication import estimate, published
+from pensionlib.replication.printed import Printed, papers, published_tables
 
 
 @pytest.mark.parametrize(

@@ -7,12 +7,13 @@ from math import inf, isnan, nan
 
 import pytest
 
-from pensionlib.replication import Band, Estimate, from_rounded, given, headline, lock, scorecard, with_stand_in_bands
+from pensionlib.common.sources import ROOT_VARIABLE
+from pensionlib.papers import with_stand_in_bands
+from pensionlib.replication import Band, Estimate, from_rounded, given, headline, lock, scorecard
 from pensionlib.replication.lock import Entry, Place
-from pensionlib.replication.published import Printed
+from pensionlib.replication.printed import Printed
 from pensionlib.replication.rules import Rules
 from pensionlib.replication.verdicts import Verdict, judge
-from pensionlib.sources import ROOT_VARIABLE
 
 CELL = ("owadally2013", "1", "error=0", "FC sd")
 PLAIN = Estimate(1.0, 0.5, 10, note="First.")

@@ -5,10 +5,10 @@ import shutil
 import pytest
 
 from pensionlib import InputError
+from pensionlib.common.sources import ROOT_VARIABLE
 from pensionlib.replication import Band, Estimate, lock
-from pensionlib.replication.published import papers, published_tables
+from pensionlib.replication.printed import papers, published_tables
 from pensionlib.replication.rules import Entry, has_own_sheet, rules_of
-from pensionlib.sources import ROOT_VARIABLE
 
 SD = ("1", "error=0", "FC sd")
 

@@ -6,7 +6,7 @@ from hypothesis.strategies import booleans, floats
 
 from pensionlib import InputError
 from pensionlib.replication import Band, Estimate, given
-from pensionlib.replication.published import Printed, papers
+from pensionlib.replication.printed import Printed, papers
 from pensionlib.replication.scorecard import as_csv, complete
 from pensionlib.replication.verdicts import judge
 

@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import pandas as pd
 import pytest
 
-from pensionlib.parameters import declared
+from pensionlib.common.parameters import declared
 from pensionlib.rerun import sweep_results
 from pensionlib.rerun.folders import publish
 from pensionlib.rerun.grids import grid_of

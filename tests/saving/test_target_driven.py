@@ -8,7 +8,7 @@ from scipy.stats import norm
 
 from pensionlib import InputError
 from pensionlib.markets import Lognormal, Normal, TwoAssets
-from pensionlib.replication import pension_statistics, uk_member
+from pensionlib.papers import pension_statistics, uk_member
 from pensionlib.saving import SOLVERS, LossAversion, Member, PowerUtility, Solver, optimal_policy
 
 MARKET, FEELINGS = TwoAssets(Normal(0.06, 0.2), 1.02), LossAversion(4.5, 0.44, 0.88, 0.5, 0.97)

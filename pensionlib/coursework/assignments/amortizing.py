@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pensionlib.actuarial import balanced
-from pensionlib.arrays import Array
+from pensionlib.common.arrays import Array
 from pensionlib.coursework.assignments import funding_slips
 from pensionlib.coursework.stages import Slips, Stage, exact, rounded
 from pensionlib.funding import Amortization, simulate

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pensionlib.arrays import Array
+from pensionlib.common.arrays import Array
 from pensionlib.coursework.stages import Slips, rounded, some_growth
 
 SLIPS = {

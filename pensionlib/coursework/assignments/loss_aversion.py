@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from pensionlib.arrays import Array
+from pensionlib.common.arrays import Array
+from pensionlib.common.decisions import checked
 from pensionlib.coursework.assignments import programmes
 from pensionlib.coursework.stages import Case, Slips, Stage, rounded
-from pensionlib.decisions import checked
 from pensionlib.markets import Normal, Returns, TwoAssets
-from pensionlib.replication import uk_member
+from pensionlib.papers import uk_member
 from pensionlib.saving import SOLVERS, Futures, LossAversion, Member, Solver, optimal_policy
 
 _PATHS = 5000

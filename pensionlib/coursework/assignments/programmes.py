@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pensionlib.arrays import Array
+from pensionlib.common.arrays import Array
 from pensionlib.coursework.stages import Case, Slips
 
 SLIPS = {

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from pensionlib.arrays import Array
+from pensionlib.common.arrays import Array
+from pensionlib.common.decisions import checked
 from pensionlib.coursework.assignments import programmes
 from pensionlib.coursework.stages import Case, Slips, Stage, rounded
-from pensionlib.decisions import checked
 from pensionlib.markets import Lognormal, Returns, TwoAssets
 from pensionlib.markets.returns import normal_weights
-from pensionlib.replication import us_market
+from pensionlib.papers import us_market
 from pensionlib.saving import GlidePath, QuadraticShortfall, SavingsPlan
 from pensionlib.saving.engine import years_of_saving
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pensionlib.arrays import Array
+from pensionlib.common.arrays import Array
 from pensionlib.coursework.stages import Slips, Stage, exact, rounded, some_growth
 from pensionlib.markets import Lognormal
 from pensionlib.saving import TargetedPlan

@@ -1,0 +1,85 @@
+"""The commands that turn a publisher's file into a clean one, and say what they understood."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from pensionlib.cli.terminal import console, exit_on_error
+from pensionlib.errors import require
+from pensionlib.rerun.folders import publish, require_writable
+
+_PATH = click.Path(path_type=Path)
+_COLUMN = "A heading, or a letter."
+
+
+def _shared_options(command: Callable[..., None]) -> Callable[..., None]:
+    options = [
+        click.argument("file", type=_PATH),
+        click.option("--sheet", metavar="NAME", help="The sheet of a workbook. A hidden one is read only if named."),
+        click.option("--table", type=int, metavar="N", help="Which of several tables, one under another."),
+        click.option("--where", multiple=True, metavar="COLUMN=VALUE", help="Keep only these rows. May be repeated."),
+        click.option("--out", type=_PATH, metavar="CLEAN.csv", help="Write a file that every notebook takes."),
+    ]
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+@click.group("import")
+def import_() -> None:
+    """Read returns or a life table as its publisher issues it."""
+
+
+@import_.command()
+@_shared_options
+@click.option("--equity", metavar="COLUMN", help=_COLUMN)
+@click.option("--bond", metavar="COLUMN", help=_COLUMN)
+@click.option("--inflation", metavar="COLUMN|none|us", help="none: real already. us: deflate by US consumer prices.")
+@click.option("--levels", multiple=True, metavar="equity|bond|inflation", help="This is an index. May be repeated.")
+@click.option("--from", "from_year", type=int, metavar="YEAR", help="The first year to keep.")
+@click.option("--to", "to_year", type=int, metavar="YEAR", help="The last year to keep.")
+@click.option("--units", default="auto", metavar="percent|fraction", help="For numbers that have no % sign.")
+@exit_on_error()
+def returns(file: Path, out: Path | None, **options: Any) -> None:
+    """Monthly or yearly returns on equities and bonds, made real."""
+    from pensionlib.common.formatting import month_name
+    from pensionlib.readers.history_file import read_history
+
+    _require_place(out, file)
+    history = read_history(file, **options)
+    step = 12 // history.per_year
+    dates = (month_name(history.start + step * count, step) for count in range(len(history.equity)))
+    rows = zip(dates, (history.equity - 1).tolist(), (history.bond - 1).tolist(), strict=True)
+    _conclude(str(history), out, [("date" if step == 1 else "year", "equity", "bond"), *rows])
+
+
+@import_.command("life-table")
+@_shared_options
+@click.option("--column", metavar="COLUMN", help=f"The column of q, l, p or m. {_COLUMN}")
+@click.option("--sex", type=click.Choice(["male", "female"], case_sensitive=False))
+@exit_on_error()
+def life_table(file: Path, out: Path | None, **options: Any) -> None:
+    """Rates of mortality for each age."""
+    from pensionlib.readers import read_life_table
+
+    _require_place(out, file)
+    life = read_life_table(file, **options)
+    _conclude(str(life), out, [("age", "q"), *enumerate(life.rates.tolist(), start=life.first_age)])
+
+
+def _require_place(out: Path | None, file: Path) -> None:
+    if out:
+        require(not out.is_dir(), f"--out must be a file, and {out} is a folder.")
+        is_source = out.exists() and file.exists() and out.samefile(file)
+        require(not is_source, f"--out would overwrite {file} itself. Choose another name.")
+        require_writable(out.parent)
+
+
+def _conclude(understood: str, out: Path | None, rows: Iterable[Iterable[object]]) -> None:
+    source, _, result = understood.rpartition("): ")
+    console.print(f"Read {source.replace('; ', ';' + chr(10) + '  ')})", result[0].upper() + result[1:], sep="\n")
+    if out:
+        publish(out.parent, {out.name: "".join(",".join(map(str, row)) + "\n" for row in rows).encode()})
+        console.print(f"Wrote {out}")

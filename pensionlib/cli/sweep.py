@@ -1,0 +1,70 @@
+"""The command ``pensionlib sweep``."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from pensionlib.cli import options
+from pensionlib.cli.options import Pairs
+from pensionlib.cli.terminal import console, errors, exit_on_error
+from pensionlib.errors import require
+
+
+@click.command()
+@options.notebook
+@click.option(
+    "-g",
+    "--grid",
+    "axes",
+    nargs=2,
+    multiple=True,
+    metavar="NAME VALUES",
+    help="V1,V2 or START:STOP:STEP. May be repeated.",
+)
+@options.parameters
+@options.file
+@options.out
+@click.option("--force", is_flag=True, help="Compute every point, and replace earlier results in that folder.")
+@click.option("--resume", is_flag=True, help="Keep your own notebook's finished points, even if its inputs changed.")
+@click.option(
+    "--jobs",
+    type=click.IntRange(1, 256),
+    metavar="N",
+    help="Points at once. By default up to 8 for the book's notebooks, and 1 for any other.",
+)
+@click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler to use, in place of this machine's cores.")
+@exit_on_error()
+def sweep(
+    name: str,
+    axes: Pairs,
+    pairs: Pairs,
+    file: Path | None,
+    out: Path,
+    force: bool,
+    resume: bool,
+    jobs: int | None,
+    scheduler: str | None,
+) -> None:
+    """Rerun a notebook over a grid, and write sweep.csv and a plot."""
+    from pensionlib.rerun.requests import requested
+    from pensionlib.rerun.sweep import Options, Sweep
+
+    notebook, given, _ = requested(name, pairs, file)
+    for key, _ in axes:
+        require(key not in dict(pairs), f"{key} is given with both -g and -p.")
+    plan = Sweep.of(notebook, given, axes)
+    for warning in notebook.declaration.idle(*plan.points):
+        errors.print(f"Warning: {warning}")
+    for key, values in plan.grid.items():
+        shown = values if len(values) <= 12 else [*values[:3], "...", values[-1]]
+        console.print(f"{key}: {', '.join(map(str, shown))}")
+    done, failed, problems = plan.run(out, Options(force, resume, jobs, scheduler), console)
+    for point, reason in failed.items():
+        errors.print(f"FAILED {point}: {reason}")
+    for problem in problems:
+        errors.print(f"Error: {problem}")
+    if done:
+        console.print(f"Wrote {out / 'sweep.csv'}")
+    if failed or problems:
+        sys.exit(1)

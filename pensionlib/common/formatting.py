@@ -1,0 +1,36 @@
+"""Numbers and text as people and spreadsheets should get them."""
+
+import re
+from math import isinf, isnan
+
+
+def number(value: float, decimals: int | None = None) -> str:
+    """A number for reading: to these decimals, or else to about four significant digits."""
+    if isnan(value) or isinf(value):
+        return "–" if isnan(value) else "∞" if value > 0 else "-∞"
+    if abs(value) >= 1e9:
+        return f"{value:.3e}"
+    if decimals is None:
+        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return f"{value:z,.{decimals}f}"
+
+
+def standard_error(error: float, decimals: int | None = None) -> str:
+    """A standard error to these decimals, or to two significant digits if there are none or it would vanish."""
+    if decimals is None or error < 10.0**-decimals / 2:
+        return number(float(f"{error:.2g}"))
+    return number(error, decimals)
+
+
+def inert(value: object) -> object:
+    """Text that a spreadsheet would run as a formula gets a leading '."""
+    is_formula = isinstance(value, str) and re.match(r"\s*[-+=@](?![\d.]+%?$)", value)
+    return f"'{value}" if is_formula else value
+
+
+def month_name(count: int, step: int = 1) -> str:
+    """A month, counted as 12 * year + month - 1, as ``1926-07``. With a step of 12 months, the year alone."""
+    year, month = divmod(count, 12)
+    if step == 12:
+        return f"{year}"
+    return f"{year}-{month + 1:02}"

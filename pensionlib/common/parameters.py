@@ -1,0 +1,186 @@
+"""What each notebook's parameters may be. The command line and the notebooks apply these same checks.
+
+A chapter's ``parameters.yaml`` gives every parameter's baseline value and allowed range. The baseline is
+kept there, not in the notebook, so that a notebook can tell when its parameters cell has been edited.
+"""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from math import prod
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import yaml
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
+
+from pensionlib.common.limits import LARGEST_FILE
+from pensionlib.common.sources import book_root
+from pensionlib.common.spellings import as_list, as_number, cure, require_whole_items
+from pensionlib.errors import InputError, require, unknown
+
+#: Parameters that change the sample but not the model, and so keep the verdicts.
+SAMPLING = frozenset({"seed", "paths"})
+
+_KINDS: dict[type, Any] = {bool: "flag", int: "integer", float: "number", str: "text", list: "numbers"}
+
+
+class Parameter(BaseModel):
+    """A baseline value and what may replace it. The kind is that of the baseline unless stated."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    paper: Any
+    kind: Literal["flag", "integer", "number", "numbers", "text", "file", "anything"] | None = None
+    above: float | None = None
+    at_least: float | None = None
+    at_most: float | None = None
+    choices: list[str] | None = None
+    longest: int = 50
+    #: When the parameter matters: another's name with its values, or with "given" for anything but none.
+    applies: dict[str, list[str]] = {}
+    #: Set for a parameter that came after the notebook's release. Copies made before then do without it.
+    added: bool = False
+
+    @property
+    def form(self) -> str:
+        return self.kind or _KINDS.get(type(self.paper), "anything")
+
+    @property
+    def allowed(self) -> str:
+        """What may be given, in words."""
+        if self.choices:
+            return "one of " + ", ".join(self.choices)
+        words = {
+            "flag": "true or false",
+            "integer": "a whole number",
+            "number": "a number",
+            "numbers": f"a list of 1 to {self.longest} numbers",
+            "file": "the path of a file",
+        }
+        bounds = {"above": self.above, "at least": self.at_least, "at most": self.at_most}
+        limits = " and ".join(f"{word} {bound:,.15g}" for word, bound in bounds.items() if bound is not None)
+        text = words.get(self.form, self.form) + (f", {limits}" if limits else "")
+        return text + (", or none" if self.paper is None else "")
+
+    def check(self, name: str, given: Any, base: Path) -> Any:
+        """The value in its proper type. Paths become absolute, taking ``base`` as the current folder."""
+        if self.paper is None and str(given).strip().lower() in ("none", "null", ""):
+            return None
+        try:
+            return self._convert(name, given, base)
+        except ValidationError:
+            message = f"{name} must be {self.allowed}; got {given!r:.80}. {self._cure(name, given, base)}"
+            raise InputError(message.strip()) from None
+
+    def _cure(self, name: str, given: Any, base: Path) -> str:
+        if self.form in ("integer", "number") and (spelling := cure(given)):
+            return spelling
+        numbers = [as_number(item) for item in as_list(given)]
+        plain = numbers and "%" not in str(given) and all(type(x) in (int, float) for x in numbers)
+        if self.form in ("number", "numbers") and plain and 1 <= max(map(abs, numbers)) <= 1000:
+            percent = ",".join(f"{x:g}%" for x in numbers)
+            with suppress(ValidationError):
+                self._convert(name, percent, base)
+                return f"If you mean {percent}, write that, or {','.join(f'{x / 100:g}' for x in numbers)}."
+        return ""
+
+    def _convert(self, name: str, given: Any, base: Path) -> Any:
+        if self.choices:
+            choice: Any = Literal[tuple(self.choices)]
+            return TypeAdapter(choice).validate_python(str(given).strip().lower())
+        if self.form == "file":
+            return _existing_file(name, given, base)
+        if self.form == "anything":
+            return as_number(given)
+        if self.form in ("text", "flag"):
+            return TypeAdapter(str if self.form == "text" else bool).validate_python(given)
+        bounds = Field(gt=self.above, ge=self.at_least, le=self.at_most, strict=True, allow_inf_nan=False)
+        if self.form == "numbers":
+            require_whole_items(name, given)
+            many: Any = Annotated[list[Annotated[float, bounds]], Field(min_length=1, max_length=self.longest)]
+            return TypeAdapter(many).validate_python([as_number(item) for item in as_list(given)])
+        one: Any = Annotated[int, bounds] if self.form == "integer" else Annotated[float, bounds]
+        return TypeAdapter(one).validate_python(as_number(given))
+
+
+class Declaration(BaseModel):
+    """A notebook's parameters, and limits that bind several of them."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    parameters: dict[str, Parameter] = {}
+    #: Such as {"paths * months": 30_000_000}.
+    products_at_most: dict[str, int] = {}
+    #: Pairs of parameters, of which the first must be the smaller.
+    ordered: list[tuple[str, str]] = []
+
+    def only(self, parameters: dict[str, Parameter]) -> "Declaration":
+        """The same limits, on these parameters."""
+        return self.model_copy(update={"parameters": parameters})
+
+    def convert(self, given: Mapping[str, Any], base: Path | None = None) -> dict[str, Any]:
+        """Some of the parameters, each in its proper type. Raises `InputError` for the first bad one."""
+        for name in given:
+            if name not in self.parameters:
+                raise unknown("parameter", str(name), self.parameters)
+        return {name: self.parameters[name].check(name, x, base or Path.cwd()) for name, x in given.items()}
+
+    def check(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """All of the parameters, converted and then checked against each other."""
+        values = self.convert(given)
+        self.check_together(values)
+        return values
+
+    def check_together(self, values: Mapping[str, Any]) -> None:
+        """Apply the limits that bind several parameters."""
+        for product, most in self.products_at_most.items():
+            size = prod(values[name] for name in product.split(" * "))
+            require(size <= most, f"{product} must be at most {most:,}, to fit in memory; got {size:,}.")
+        for low, high in self.ordered:
+            require(values[low] < values[high], f"{low} ({values[low]}) must be below {high} ({values[high]}).")
+
+    def differences(self, values: Mapping[str, Any]) -> list[str]:
+        """Each parameter that is not at its baseline, in words."""
+        return [f"{name} = {values[name]} (baseline: {self.parameters[name].paper})" for name in self.changed(values)]
+
+    def changed(self, values: Mapping[str, Any]) -> list[str]:
+        """The parameters that are not at their baseline."""
+        return [name for name, parameter in self.parameters.items() if values[name] != parameter.paper]
+
+    def idle(self, *runs: Mapping[str, Any]) -> list[str]:
+        """A warning for each parameter that plays no part, given the others, in any of the runs that change it."""
+        warnings = []
+        for name, parameter in self.parameters.items():
+            changing = [values for values in runs if values[name] != parameter.paper]
+            for other, cases in parameter.applies.items():
+                if changing and not any(_is_among(values[other], cases) for values in changing):
+                    warnings.append(f"{name} has no effect here: it applies only if {other} is {' or '.join(cases)}.")
+        return warnings
+
+
+def declared(notebook: str, root: Path | None = None) -> Declaration:
+    """The declaration for a notebook such as ``owadally2013/explore``."""
+    chapter, _, name = notebook.partition("/")
+    path = (root or book_root()) / "chapters" / chapter / "parameters.yaml"
+    require(path.is_file(), f"No parameters are declared for {notebook!r}: {path} is missing.")
+    parts = (part.read_text(encoding="utf-8") for part in (path.parents[1] / "common.yaml", path))
+    entries = yaml.load("\n".join(parts), getattr(yaml, "CSafeLoader", yaml.SafeLoader))["notebooks"]
+    if name not in entries:
+        raise unknown(f"notebook of {chapter}", name, entries)
+    return Declaration.model_validate(entries[name])
+
+
+def _is_among(value: Any, cases: list[str]) -> bool:
+    case = "none" if value is None else value
+    return case in cases or (case != "none" and "given" in cases)
+
+
+def _existing_file(name: str, given: Any, base: Path) -> str:
+    try:
+        path = (base / Path(str(given)).expanduser()).resolve()
+        found = path.is_file()
+    except (OSError, ValueError, RuntimeError):
+        path, found = Path(str(given)), False
+    require(found, f"{name}: there is no file at {str(path)!r:.300}.")
+    require(path.stat().st_size <= LARGEST_FILE, f"{name}: the file is over the limit of {LARGEST_FILE:,} bytes.")
+    return str(path)

@@ -1,0 +1,60 @@
+"""Where the book's sources and data are, and a record of which files were read."""
+
+import hashlib
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parents[1]
+STYLESHEET = PACKAGE / "display" / "style.css"
+ROOT_VARIABLE = "PENSIONLIB_BOOK"
+#: When this is set, a failed cell is recorded but does not stop the notebook.
+KEEP_GOING_VARIABLE = "PENSIONLIB_KEEP_GOING"
+#: When this is set, only the tables are wanted, and a `Study` draws nothing.
+NO_PICTURES_VARIABLE = "PENSIONLIB_NO_PICTURES"
+
+#: The SHA-256 of every data file that this process has read.
+checksums: dict[str, str] = {}
+
+
+def book_root() -> Path:
+    """The working copy that holds the current folder, or else the sources that came with the package."""
+    if chosen := os.environ.get(ROOT_VARIABLE):
+        return Path(chosen)
+    return copy_holding(Path.cwd()) or shipped_root()
+
+
+@contextmanager
+def using_book(root: Path) -> Iterator[None]:
+    """Take this folder as the book, wherever the current folder is."""
+    earlier, os.environ[ROOT_VARIABLE] = os.environ.get(ROOT_VARIABLE, ""), str(root)
+    try:
+        yield
+    finally:
+        os.environ[ROOT_VARIABLE] = earlier
+
+
+def copy_holding(here: Path) -> Path | None:
+    """The working copy or checkout that a folder is in, if any."""
+    folders = (here, *here.parents)
+    return next((f for f in folders if (f / "_toc.yml").is_file() and (f / "data" / "published").is_dir()), None)
+
+
+def shipped_root() -> Path:
+    """The sources inside an installed package, or the checkout that it was installed from."""
+    return PACKAGE / "_book" if (PACKAGE / "_book").is_dir() else PACKAGE.parent
+
+
+def data_path(name: str) -> Path:
+    """The path of a shipped data file, such as ``published/cairns1994.csv``."""
+    return book_root() / "data" / name
+
+
+def read_recorded(path: Path) -> bytes:
+    """A file's content. Its checksum is kept for the record of the run."""
+    content = path.read_bytes()
+    path, root = path.resolve(), book_root().resolve()
+    name = path.relative_to(root).as_posix() if path.is_relative_to(root / "data") else str(path)
+    checksums[name] = hashlib.sha256(content).hexdigest()
+    return content

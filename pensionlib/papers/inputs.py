@@ -1,0 +1,90 @@
+"""The inputs that a paper states, where many notebooks start from the same ones."""
+
+from collections.abc import Mapping
+from math import exp
+
+from pensionlib.actuarial import LifeTable, ModelPlan, Valuation, life_table
+from pensionlib.common.arrays import Array
+from pensionlib.errors import unknown
+from pensionlib.markets import History, Kou, TwoAssets
+from pensionlib.markets.history import Loadings, factor_history
+from pensionlib.replication.estimates import Band, Estimate
+from pensionlib.replication.printed import published
+from pensionlib.saving import Member, career_incomes
+
+_BONDS = {"bill": "3-month T-bill", "ten_year": "10-year T-bond"}
+#: Blends that stand in for CRSP's indexes. ``data/markets/README.md`` says how each was chosen.
+_INDEXES = {"value_weighted": Loadings(1.03, -0.15, 0.06), "equal_weighted": Loadings(1.08, 0.37, 0.17)}
+#: The life table and the assumed wage growth of each of Owadally and Haberman's valuations.
+_BASES = {"us": ("gam83", 0.045), "uk": ("elt14", 0.065), "canada": ("gam83", 0.045)}
+
+
+def final_salary_plan(
+    economy: str,
+    wages: Array,
+    real_rate: float = 0.045,
+    mortality: LifeTable | None = None,
+    entry_age: int = 25,
+    accrual: float = 60.0,
+    compounded: bool = False,
+) -> Valuation[Array]:
+    """Owadally and Haberman's plan in ``us``, ``uk`` or ``canada``, valued along these growth factors of wages.
+
+    A year of service earns final salary over ``accrual``. ``real_rate`` is added to assumed wage growth, unless
+    ``compounded``. The paper states neither these nor the age of entry. The defaults are inferred from its Table C.4.
+    """
+    table, wage_growth = _BASES[economy]
+    plan = ModelPlan(mortality or life_table(table), entry_age, 65, (65 - entry_age) / accrual)
+    return plan.project(wages, real_rate / (1 if compounded else 1 + wage_growth), wage_growth)
+
+
+def with_stand_in_bands(cells: Mapping[str, Estimate], target: float, strict: bool = False) -> dict[str, Estimate]:
+    """Forsyth and Vetzal's historical cells, allowed 2% of the target, or 0.02 in a chance such as ``P(W<700)``.
+
+    Sampling error is allowed on top, but if ``strict`` only for the standard deviation and the surplus.
+    This is for a reader's own comparisons. The book's bands are in ``data/rules``.
+    """
+    banded = {}
+    for column, cell in cells.items():
+        is_chance = column.startswith("P(")
+        sampled = not (strict and (is_chance or column == "mean"))
+        band = Band(
+            "Public series stand in for CRSP's.", absolute=0.02 * (1 if is_chance else target), with_sampling=sampled
+        )
+        banded[column] = cell.within(band)
+    return banded
+
+
+def crsp_stand_in(equity: str = "value_weighted", bond: str = "bill", first: int = 1926, last: int = 2015) -> History:
+    """Our imitation of Forsyth and Vetzal's proprietary indexes. For the market itself, use `us_history`.
+
+    ``equity`` is ``value_weighted`` or ``equal_weighted``. ``bond`` is ``bill`` or ``ten_year``.
+    """
+    if equity not in _INDEXES:
+        raise unknown("equity index", equity, _INDEXES)
+    return factor_history(_INDEXES[equity], bond, first, last, f"US history ({equity} stand-in, {bond})")
+
+
+def us_market(equity: str = "value_weighted", bond: str = "bill") -> tuple[TwoAssets, History]:
+    """The jump diffusion of Forsyth and Vetzal's Table 3.1, and `crsp_stand_in` for the same two assets.
+
+    The history stands in for proprietary data, so it is shifted to have the table's mean log returns.
+    """
+    history, table = crsp_stand_in(equity, bond), published("forsyth2019", "3.1")
+    kou = Kou(*(number.value for (row, _), number in table.items() if row == equity.replace("_", "-")))
+    rate = table[_BONDS[bond], "r"].value
+    return TwoAssets(kou, exp(rate)), history.shifted(kou.mean_log, rate)
+
+
+def uk_member(
+    contribution_rate: float = 0.15,
+    target_ratio: float = 2 / 3,
+    target_discount_rate: float = 0.031,
+    entry_age: int = 20,
+    retirement_age: int = 65,
+    mortality: LifeTable | None = None,
+) -> Member:
+    """The member of Blake, Wright and Zhang's Table 1. As there, the annuity is priced at 2%, to two decimals."""
+    incomes = career_incomes(entry_age, retirement_age, growth=0.02, slope=-0.1865, hump=0.7537)
+    annuity = round((mortality or life_table("pma92")).annuity_due(retirement_age, 0.02), 2)
+    return Member(incomes, contribution_rate, target_ratio, annuity, target_discount_rate, market_sd=0.05, own_sd=0.02)

@@ -1,0 +1,92 @@
+"""Rows of text, which every kind of file is turned into, and the spellings of numbers and headings."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from pensionlib.common.limits import MOST_CELLS, MOST_ROWS
+from pensionlib.errors import require
+
+#: These stand in a cell whose value cannot be known, and are quoted in the refusal if that cell is needed.
+UNCOMPUTED = "a formula with no saved value. Open the workbook in a spreadsheet program and save it again"
+UNPLACED = "no sure value, as this line is short and the columns are not aligned. Write NA for what is missing"
+
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?")
+_MISSING = re.compile(r"|nan?|#?n[/.]a\.?|null|none|\.+|[-–—:]+", re.I)
+_UNIT_WORDS = {"return", "returns", "total", "rate", "real", "nominal", "in", "percent", "pct", "fraction"}
+_UNIT_WORDS |= {"monthly", "yearly", "annual"}
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def filled(self) -> list[int]:
+        return [column for column, cell in enumerate(self.cells) if cell]
+
+    def with_cell(self, column: int, text: str) -> "Row":
+        return Row(self.line, [text if c == column else self.cell(c) for c in range(max(column + 1, len(self.cells)))])
+
+
+class Sheet(NamedTuple):
+    """The rows that are not empty. A text file is a sheet with no name."""
+
+    name: str
+    rows: list[Row]
+    #: What to add to a count of days, to put it in the usual system of 1900.
+    day_shift: int = 0
+    #: For a cell that is merged with those to its right, by (line, column): how many columns it covers.
+    spans: dict[tuple[int, int], int] | None = None
+
+
+def tidy_rows(lines: Iterable[tuple[int, Sequence[str]]], name: str) -> list[Row]:
+    rows, count = [], 0
+    for line, cells in lines:
+        count += len(cells)
+        require(count <= MOST_CELLS, f"{name} has more than the limit of {MOST_CELLS:,} cells.")
+        if "".join(texts := [_tidy(cell) for cell in cells]).strip("-=_:| "):  # neither empty nor a ruled line
+            rows.append(Row(line, texts))
+            require(len(rows) <= MOST_ROWS, f"{name} has more than the limit of {MOST_ROWS:,} rows.")
+    return rows
+
+
+def _tidy(cell: str) -> str:
+    if not (cell.isascii() and cell.isprintable()):
+        cell = " ".join(re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFKC", cell)).split())
+    return cell.strip(" '\"")
+
+
+def number_text(cell: str) -> str | None:
+    """The number as Python writes it, from spellings such as "5,2 %", "−3", "(3.5)" and "3.5-"."""
+    text = cell
+    if not _NUMBER.fullmatch(text):
+        text = re.sub(r"[\s%'’]", "", re.sub("[−–]", "-", cell))
+        text = re.sub(r"^\((.+)\)$|^(.+)-$", r"-\1\2", text)
+        if "," in text and "." in text:  # the last mark is the decimal one
+            text = text.replace("," if text.rfind(".") > text.rfind(",") else ".", "")
+        text = text.replace(",", ".")
+    return text if len(text) < 40 and _NUMBER.fullmatch(text) else None
+
+
+def is_missing(cell: str) -> bool:
+    return bool(_MISSING.fullmatch(cell))
+
+
+def plain(heading: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", heading).casefold()))
+
+
+def bare(heading: str) -> str:
+    """A heading without its units: "Equity return (%)" is "equity"."""
+    words = plain(re.sub(r"[(\[](?!x\)).*?[)\]]", " ", heading)).split()
+    return " ".join(word for word in words if word not in _UNIT_WORDS)
+
+
+def letter(column: int) -> str:
+    """A column's name in a spreadsheet."""
+    return (letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
