@@ -16,13 +16,14 @@ _SHIPPED = ("elt12", "elt14", "gam83", "pma92")
 class LifeTable:
     """``rates[j]`` is the chance of dying within a year at age ``first_age + j``. Nobody outlives the table.
 
-    For a table from a file, ``reading`` says what was understood.
+    For a table from a file, ``reading`` says what was understood, and ``warnings`` what is doubtful.
     """
 
     name: str
     first_age: int
     rates: Array
     reading: str = ""
+    warnings: tuple[str, ...] = ()
 
     @property
     def last_age(self) -> int:

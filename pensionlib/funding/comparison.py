@@ -1,10 +1,11 @@
 """Several rules side by side, on the same paths."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from pensionlib.actuarial import Valuation
 from pensionlib.common.arrays import Array
@@ -12,6 +13,9 @@ from pensionlib.common.decisions import Decision
 from pensionlib.errors import InputError
 from pensionlib.funding.rules import Rule
 from pensionlib.funding.simulation import simulate
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def is_funded(level: Array) -> np.ndarray:
@@ -23,6 +27,8 @@ def compare_rules(
     valuation: Valuation[Any], rules: Mapping[str, Rule | Decision], growth: Array, initial_level: float = 1.0
 ) -> pd.DataFrame:
     """A row for each rule: its first contribution, and the funding level and contribution at the horizon."""
+    import pandas as pd
+
     rows = {}
     for name, rule in rules.items():
         try:

@@ -1,11 +1,12 @@
 """Choosing a period: the trade-off between a steady fund and steady contributions."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from math import nan
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from pensionlib.actuarial import Valuation
 from pensionlib.common.arrays import Array
@@ -15,11 +16,16 @@ from pensionlib.funding.rules import Rule
 from pensionlib.funding.simulation import simulate
 from pensionlib.markets.moments import HasMoments
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 def by_period(
     valuation: Valuation[float], rule: Callable[[int], Rule], market: HasMoments, periods: Iterable[int]
 ) -> pd.DataFrame:
     """The long-run moments of ``rule(period)``, with one row for each period."""
+    import pandas as pd
+
     periods = list(periods)
     return pd.DataFrame([long_run(valuation, rule(m), market) for m in periods], pd.Index(periods, name="period"))
 
@@ -32,6 +38,8 @@ def simulated_by_period(
     salary_growth: Array | None = None,
 ) -> pd.DataFrame:
     """Like `by_period`, but across simulated paths at their horizon. The fund is measured as a funding level."""
+    import pandas as pd
+
     rows = {}
     for period in periods:
         fund, contribution = simulate(valuation, rule(period), growth, salary_growth=salary_growth)

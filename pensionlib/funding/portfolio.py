@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from pensionlib.actuarial import Valuation, annuity_term
 from pensionlib.common.outcomes import Moments
@@ -32,6 +31,8 @@ def steadiest_policy(
     as k rises. So k is the unconstrained best, raised if need be to meet the limit. The valuation rate is
     then whichever gives that mean.
     """
+    from scipy.optimize import minimize_scalar
+
     v1, v2 = 1 / market.moment(1), 1 / market.moment(2)
     room = v2 - (v1**2 - v2) * (mean_fund / largest_sd) ** 2
     if room < 0:
@@ -42,7 +43,7 @@ def steadiest_policy(
         liability, normal_cost, outgo, _ = value(rate)
         return abs(normal_cost + fraction * (liability - mean_fund) - outgo + (1 - v1) * mean_fund)
 
-    rate = float(scipy.optimize.minimize_scalar(miss, bounds=(-0.05, 0.3), options={"xatol": 1e-12}).x)
+    rate = float(minimize_scalar(miss, bounds=(-0.05, 0.3), options={"xatol": 1e-12}).x)
     if miss(rate) > 1e-6 * mean_fund:
         return None
     return Policy(rate, annuity_term(1 / fraction, rate), long_run(value(rate), Targeted(fraction), market))

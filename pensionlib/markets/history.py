@@ -18,7 +18,8 @@ from pensionlib.markets.two_assets import Returns
 class History:
     """Real growth factors for consecutive months (``per_year`` 12) or years (1).
 
-    ``start`` is the first month, counted as 12 * year + month - 1.
+    ``start`` is the first month, counted as 12 * year + month - 1. ``warnings`` are sentences about the file that
+    it was read from.
     """
 
     equity: Array
@@ -26,6 +27,7 @@ class History:
     per_year: int
     start: int
     source: str
+    warnings: tuple[str, ...] = ()
 
     @property
     def times(self) -> Array:
@@ -107,17 +109,18 @@ class Loadings(NamedTuple):
 
 def factor_history(index: Loadings, bond: str, first: int, last: int, name: str) -> History:
     """Like `us_history`, for any blend of the shipped factors."""
-    import pandas as pd  # slow to import, and the command line seldom needs it
-
-    table = pd.read_csv(io.BytesIO(read_recorded(data_path("markets/us_monthly.csv"))), index_col="month") / 100
-    table = table.loc[100 * first : 100 * last + 12]
+    content = read_recorded(data_path("markets/us_monthly.csv"))
+    table = np.genfromtxt(io.BytesIO(content), delimiter=",", names=True)
+    years = table["month"] // 100
+    table = table[(first <= years) & (years <= last)]
     require(len(table), f"The US history has no months from {first} to {last}.")
     if bond not in ("bill", "ten_year"):
         raise unknown("bond index", bond, ("bill", "ten_year"))
-    market = index.market * table.market + (1 - index.market) * table.bill
-    equity = market + index.size * table.smb + index.value * table.hml
-    real = [((1 + series) / (1 + table.inflation)).to_numpy() for series in (equity, table[bond])]
-    year, month = divmod(int(table.index[0]), 100)
+    returns = {column: table[column] / 100 for column in ("market", "smb", "hml", "bill", "ten_year", "inflation")}
+    market = index.market * returns["market"] + (1 - index.market) * returns["bill"]
+    equity = market + index.size * returns["smb"] + index.value * returns["hml"]
+    real = [(1 + series) / (1 + returns["inflation"]) for series in (equity, returns[bond])]
+    year, month = divmod(int(table["month"][0]), 100)
     return History(real[0], real[1], 12, 12 * year + month - 1, name.replace("_", "-"))
 
 

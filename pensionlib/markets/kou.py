@@ -2,11 +2,10 @@
 
 from dataclasses import astuple, dataclass
 from functools import cached_property
-from math import exp, inf, isfinite, sqrt
+from math import erfc, exp, inf, isfinite, sqrt
 from typing import Any, Self
 
 import numpy as np
-import scipy
 
 from pensionlib.common.arrays import Array
 from pensionlib.errors import require
@@ -88,7 +87,8 @@ class Kou:
 
     def growth_at(self, scores: Array) -> Array:
         """The growth factors at these standard normal scores, of size at most about 6."""
-        return np.exp(np.interp(scipy.special.ndtr(scores), *self._distribution))
+        chances = np.vectorize(erfc, otypes=[float])(-scores / sqrt(2)) / 2  # the normal distribution function
+        return np.exp(np.interp(chances, *self._distribution))
 
     def kernels(self) -> Kernels:
         return Kernels.independent(self.moment(1), self.moment(2))

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from functools import reduce
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
-import scipy
 
 from pensionlib.common.arrays import Array
 from pensionlib.markets.moments import HasMoments, Kernels, Step, advance
@@ -104,9 +104,9 @@ def _limit(steps: Sequence[Step], move: Callable[[Array, Step], Array], fixed: A
     if source.size <= _SMALL:
         solution = np.linalg.solve(_matrix(residual, fixed.shape), source)
     else:
-        solution, unfinished = scipy.sparse.linalg.gmres(
-            _operator(residual, fixed.shape), source, rtol=1e-10, restart=300, maxiter=10
-        )
+        from scipy.sparse.linalg import gmres
+
+        solution, unfinished = gmres(_operator(residual, fixed.shape), source, rtol=1e-10, restart=300, maxiter=10)
         if unfinished:
             raise ArithmeticError("The long-run moments did not converge: the rule is too near instability.")
     start = fixed + solution.reshape(fixed.shape)
@@ -117,19 +117,17 @@ def _matrix(function: Callable[[Array], Array], shape: tuple[int, ...]) -> Array
     return np.column_stack([function(unit.reshape(shape)).ravel() for unit in np.eye(int(np.prod(shape)))])
 
 
-def _operator(function: Callable[[Array], Array], shape: tuple[int, ...]) -> "scipy.sparse.linalg.LinearOperator":
+def _operator(function: Callable[[Array], Array], shape: tuple[int, ...]) -> Any:
+    from scipy.sparse.linalg import LinearOperator
+
     size = int(np.prod(shape))
-    return scipy.sparse.linalg.LinearOperator(
-        (size, size), lambda vector: function(vector.reshape(shape)).ravel(), dtype=float
-    )
+    return LinearOperator((size, size), lambda vector: function(vector.reshape(shape)).ravel(), dtype=float)
 
 
 def _largest_eigenvalue(function: Callable[[Array], Array], start: Array) -> float:
     if start.size <= _SMALL:
         return float(np.abs(np.linalg.eigvals(_matrix(function, start.shape))).max())
+    from scipy.sparse.linalg import eigs
+
     operator = _operator(function, start.shape)
-    return float(
-        np.abs(
-            scipy.sparse.linalg.eigs(operator, k=1, v0=start.ravel(), ncv=40, tol=1e-9, return_eigenvectors=False)
-        ).max()
-    )
+    return float(np.abs(eigs(operator, k=1, v0=start.ravel(), ncv=40, tol=1e-9, return_eigenvectors=False)).max())

@@ -10,8 +10,6 @@ from pensionlib.common.arrays import Array
 from pensionlib.common.sources import data_path
 from pensionlib.errors import InputError, require
 from pensionlib.markets.two_assets import Returns
-from pensionlib.readers.layout import Keys
-from pensionlib.readers.opening import open_tables
 
 _LOWEST_BOND_YIELD = 0.005
 
@@ -106,6 +104,9 @@ def _range(name: str) -> tuple[float, float]:
 
 def wilkie(economy: str, path: str | Path | None = None) -> Wilkie:
     """The model for ``us``, ``uk`` or ``canada``, from the shipped parameters or from a file laid out like them."""
+    from pensionlib.readers.layout import Keys
+    from pensionlib.readers.opening import open_tables
+
     path = Path(path) if path else data_path("markets/wilkie.csv")
     names = [field.name for field in fields(Wilkie)]
     advice = "Wilkie's parameters need the column parameter, and one for each economy."
