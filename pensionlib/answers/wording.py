@@ -1,0 +1,75 @@
+"""Numbers in words, each as precise as it is known."""
+
+from collections.abc import Sequence
+from math import floor, isfinite, log10
+
+
+def chance(share: float) -> str:
+    """A simulated chance. No sample shows that a thing is certain, or impossible.
+
+    >>> chance(0.4064), chance(1.0), chance(0.0)
+    ('41%', 'over 99%', 'under 1%')
+    """
+    if share > 0.99:
+        return "over 99%"
+    if share < 0.01:
+        return "under 1%"
+    return f"{share:.0%}"
+
+
+def percent(fraction: float, decimals: int = 1) -> str:
+    """A rate or a share, to at most these decimals.
+
+    >>> percent(0.15), percent(0.0127), percent(0.0127, 2), percent(0.357, 0)
+    ('15%', '1.3%', '1.27%', '36%')
+    """
+    if not isfinite(fraction):
+        return "–"
+    return _without_trailing_zeros(f"{100 * fraction:z,.{decimals}f}") + "%"
+
+
+def money(amount: float, digits: int = 3) -> str:
+    """A computed amount, to these significant digits.
+
+    >>> money(816_886), money(11.8213), money(-0.04567), money(0)
+    ('817,000', '11.8', '-0.0457', '0')
+    """
+    if not isfinite(amount):
+        return "–"
+    if amount == 0:
+        return "0"
+    decimals = digits - 1 - floor(log10(abs(amount)))
+    return _without_trailing_zeros(f"{round(amount, decimals):z,.{max(decimals, 0)}f}")
+
+
+def as_given(amount: float) -> str:
+    """An amount that the reader gave, with all of its digits.
+
+    >>> as_given(70_000.0), as_given(326.5)
+    ('70,000', '326.5')
+    """
+    return money(amount, digits=12)
+
+
+def span(years: int) -> str:
+    """A number of years.
+
+    >>> span(1), span(20)
+    ('1 year', '20 years')
+    """
+    return "1 year" if years == 1 else f"{years} years"
+
+
+def listed(names: Sequence[str]) -> str:
+    """Names, as they stand in a sentence.
+
+    >>> listed(["spreading", "amortization", "the targeted rule"])
+    'spreading, amortization and the targeted rule'
+    """
+    if len(names) < 2:
+        return "".join(names)
+    return f"{', '.join(names[:-1])} and {names[-1]}"
+
+
+def _without_trailing_zeros(number: str) -> str:
+    return number.rstrip("0").rstrip(".") if "." in number else number
