@@ -47,8 +47,15 @@ def shipped_root() -> Path:
 
 
 def data_path(name: str) -> Path:
-    """The path of a shipped data file, such as ``published/cairns1994.csv``."""
-    return book_root() / "data" / name
+    """The path of a data file, such as ``markets/us_long.csv``.
+
+    A working copy may be older than a file, and then gets the one that came with the package. It never borrows printed
+    numbers or their rules, which say what its own notebooks must show.
+    """
+    own = book_root() / "data" / name
+    if own.exists() or name.startswith(("published", "rules")):
+        return own
+    return shipped_root() / "data" / name
 
 
 def read_recorded(path: Path) -> bytes:

@@ -5,6 +5,7 @@ from pensionlib.markets.bootstrap import Bootstrap, StationaryBootstrap
 from pensionlib.markets.economy import Economy, Force
 from pensionlib.markets.history import History, uk_stand_in, us_history
 from pensionlib.markets.kou import Kou
+from pensionlib.markets.long_history import long_us_history
 from pensionlib.markets.returns import AR1, MA1, Lognormal, Normal, ReturnModel, WithJumps
 from pensionlib.markets.two_assets import Returns, TwoAssets
 from pensionlib.markets.wilkie_model import Wilkie, wilkie
@@ -25,6 +26,7 @@ __all__ = [
     "TwoAssets",
     "Wilkie",
     "WithJumps",
+    "long_us_history",
     "uk_stand_in",
     "us_history",
     "wilkie",
