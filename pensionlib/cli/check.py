@@ -8,6 +8,7 @@ import click
 from pensionlib.cli.conclusion import conclude
 from pensionlib.cli.options import PATH
 from pensionlib.cli.terminal import console, errors, exit_on_error
+from pensionlib.common.sources import book_root
 from pensionlib.errors import require, unknown
 from pensionlib.rerun.folders import publish, require_writable
 
@@ -19,9 +20,9 @@ from pensionlib.rerun.folders import publish, require_writable
 @exit_on_error()
 def check(chapters: Sequence[str], out: Path, update: bool) -> None:
     """Regenerate the tables and write the scorecard. Exits with 1 if a cell fails, or a result has left the lock."""
+    from pensionlib.replication import locking
     from pensionlib.replication.printed import papers
     from pensionlib.replication.scorecard import as_csv, complete
-    from pensionlib.rerun import locking
     from pensionlib.rerun.batch import execute_all, own_cache
     from pensionlib.rerun.catalogue import notebook_names
     from pensionlib.rerun.results import exceptions, failed_effects, verdicts
@@ -43,11 +44,12 @@ def check(chapters: Sequence[str], out: Path, update: bool) -> None:
     publish(out.parent, {out.name: as_csv(scorecard).encode()})
     failed = [line for notebook in executed.values() for line in [*failed_effects(notebook), *exceptions(notebook)]]
     if update:
-        moved = locking.update(executed)
-        console.print(
-            *(f"MOVED {line}" for line in moved), f"Recorded the lock, with {len(moved):,} changes.", sep="\n"
-        )
-        moved = []
+        renewal = locking.renewal(executed)
+        publish(book_root() / "lock", renewal.files, renewal.stale)
+        for line in renewal.moved:
+            console.print(f"MOVED {line}")
+        console.print(f"Recorded the lock, with {len(renewal.moved):,} changes.")
+        moved: list[str] = []
     else:
         moved, notes = locking.check(executed)
         for note in notes:

@@ -26,13 +26,15 @@ def run(name: str, pairs: Pairs, file: Path | None, out: Path, force: bool) -> N
         from pensionlib.rerun.run import run as run_notebook
 
         notebook, given, earlier = requested(name, pairs, file)
-        record, answer, summary, notes, failed = run_notebook(notebook, given, out, force, kernel)
+        record, answer, summary, notes, warnings, failed = run_notebook(notebook, given, out, force, kernel)
     for paragraph in answer:
         console.print(paragraph, end="\n\n", soft_wrap=False, width=min(console.width, 100))
     if summary:
         print_summary(summary)
     for note in notes:
         console.print(note)
+    for line in warnings:
+        errors.print(line)
     for warning in notebook.declaration.idle(record.parameters):
         errors.print(f"Warning: {warning}")
     for source, checksum in record.data.items():

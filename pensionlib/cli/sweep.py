@@ -1,6 +1,7 @@
 """The command ``pensionlib sweep``."""
 
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 
 import click
@@ -9,6 +10,8 @@ from pensionlib.cli import options
 from pensionlib.cli.options import Pairs
 from pensionlib.cli.terminal import console, errors, exit_on_error
 from pensionlib.errors import require
+
+_MOST_WARNINGS = 20
 
 
 @click.command()
@@ -59,7 +62,8 @@ def sweep(
     for key, values in plan.grid.items():
         shown = values if len(values) <= 12 else [*values[:3], "...", values[-1]]
         console.print(f"{key}: {', '.join(map(str, shown))}")
-    done, failed, problems = plan.run(out, Options(force, resume, jobs, scheduler), console)
+    done, failed, problems, warnings = plan.run(out, Options(force, resume, jobs, scheduler), console)
+    _print_warnings(warnings, done, out)
     for point, reason in failed.items():
         errors.print(f"FAILED {point}: {reason}")
     for problem in problems:
@@ -68,3 +72,16 @@ def sweep(
         console.print(f"Wrote {out / 'sweep.csv'}")
     if failed or problems:
         sys.exit(1)
+
+
+def _print_warnings(points_of: Mapping[str, list[str]], done: int, out: Path) -> None:
+    for warning, points in list(points_of.items())[:_MOST_WARNINGS]:
+        if len(points) == done:
+            where = "every point"
+        elif len(points) <= 3:
+            where = "; ".join(points)
+        else:
+            where = f"{points[0]} and {len(points) - 1:,} other points"
+        errors.print(f"{warning} (At {where}.)")
+    if len(points_of) > _MOST_WARNINGS:
+        errors.print(f"Warning: {len(points_of) - _MOST_WARNINGS:,} more warnings are in {out / 'sweep.json'}.")

@@ -58,10 +58,8 @@ def _orderly_stop() -> Iterator[None]:
 
 def print_summary(record: Mapping[str, Any]) -> None:
     """A table's record, with standard errors, in as many blocks of columns as the terminal needs."""
-    header, *rows = csv.reader(io.StringIO(record["csv"]))
-    spreads = list(csv.reader(io.StringIO(record.get("errors", ""))))[1:] or [["0"] * len(header)] * len(rows)
-    lines = [[row[0], *map(_cell, row[1:], spread[1:])] for row, spread in zip(rows, spreads, strict=True)]
-    first, *columns = zip(["", *header[1:]], *lines[:_MOST_ROWS], strict=True)
+    header, *rows = record.get("words") or _plain_lines(record)
+    first, *columns = zip(header, *rows[:_MOST_ROWS], strict=True)
     while columns:
         block, room = [first], console.width - max(map(len, first)) - 2
         while columns and (len(block) == 1 or max(map(len, columns[0])) + 2 <= room):
@@ -75,6 +73,16 @@ def print_summary(record: Mapping[str, Any]) -> None:
         console.print(table, "", soft_wrap=False)
     if len(rows) > _MOST_ROWS:
         console.print(f"... and {len(rows) - _MOST_ROWS:,} more rows.")
+
+
+def _plain_lines(record: Mapping[str, Any]) -> list[list[str]]:
+    """A reader's own table keeps the names that they gave it."""
+    header, *rows = csv.reader(io.StringIO(record["csv"]))
+    spreads = list(csv.reader(io.StringIO(record.get("errors", ""))))[1:] or [["0"] * len(header)] * len(rows)
+    lines = [["", *header[1:]]]
+    for row, spread in zip(rows, spreads, strict=True):
+        lines.append([row[0], *map(_cell, row[1:], spread[1:])])
+    return lines
 
 
 def _cell(text: str, error: str) -> str:

@@ -58,6 +58,12 @@ def data_path(name: str) -> Path:
     return shipped_root() / "data" / name
 
 
+def book_inputs(root: Path) -> list[Path]:
+    """The data and the declared parameters of a book."""
+    files = [*(root / "data").rglob("*"), *(root / "chapters").rglob("*.yaml")]
+    return [path for path in files if path.is_file() and "__pycache__" not in path.parts]
+
+
 def read_recorded(path: Path) -> bytes:
     """A file's content. Its checksum is kept for the record of the run."""
     content = path.read_bytes()

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 from pensionlib.display import baselines, tables
 from pensionlib.display.labels import label
-from pensionlib.display.records import Numbers, Rows
 from pensionlib.errors import require
 from pensionlib.replication import lock, scorecard
 from pensionlib.replication.effects import Effect, judge_effect
 from pensionlib.replication.estimates import Estimate
-from pensionlib.replication.printed import Key, Printed, published
-from pensionlib.replication.rules import Cell, Rules, has_own_sheet, rules_of
+from pensionlib.replication.numbers import Numbers, Rows
+from pensionlib.replication.printed import Cell, Key, Printed, published
+from pensionlib.replication.rules import Rules, has_own_sheet, rules_of
 from pensionlib.replication.verdicts import Verdict, judge, tolerance
 
 #: The size of the paper's sample, or a function that gives it from a row's name.

@@ -22,12 +22,14 @@ from numpy.typing import ArrayLike
 from pensionlib.common import sources
 from pensionlib.common.parameters import SAMPLING, declared
 from pensionlib.common.sources import KEEP_GOING_VARIABLE, NO_PICTURES_VARIABLE
-from pensionlib.display import baselines, digests, figures, tables
+from pensionlib.display import baselines, digests, figures, records, tables
 from pensionlib.display.comparisons import Comparisons, as_rows, titled
-from pensionlib.display.records import Numbers, Rows
 from pensionlib.display.sliders import Controls, positions, slider_html
+from pensionlib.display.tables import Formats
 from pensionlib.replication import claims
 from pensionlib.replication.effects import Effect
+from pensionlib.replication.entries import RECORD, SAID
+from pensionlib.replication.numbers import Numbers, Rows, as_csv
 from pensionlib.replication.printed import Key, Printed
 from pensionlib.replication.verdicts import ReplicationError
 
@@ -51,13 +53,13 @@ class Study:
         self._recorded = {} if os.environ.get(NO_PICTURES_VARIABLE) else baselines.recorded_tables(notebook)
         self._comparisons = Comparisons(self.paper, self._recorded, is_the_books_run=not self.changed)
         style = f"<style>{sources.STYLESHEET.read_text(encoding='utf-8')}</style>"
-        self._show({"text/html": style}, {"kind": "style"})
+        self._show({"text/html": style}, {"kind": "style", "is_seeded": "seed" in self.values})
         if self.changed:
             differences = ", ".join(declaration.differences(self.values))
             verdicts = "" if self.as_published else " Nothing below is compared with the paper."
-            self.notice(f"This run differs from the baseline: {differences}.{verdicts}")
+            self._box(f"This run differs from the baseline: {differences}.{verdicts}")
         for warning in declaration.idle(self.values):
-            self.notice(warning)
+            self._box(warning)
 
     @property
     def as_published(self) -> bool:
@@ -70,17 +72,28 @@ class Study:
 
     def say(self, markdown: str) -> None:
         """Prose that quotes computed numbers."""
-        self._show({"text/markdown": cleandoc(markdown)})
+        text = cleandoc(markdown)
+        self._show({"text/markdown": text}, said=text)
 
     def answer(self, *paragraphs: str) -> None:
         """The result in plain words. It opens the report of a run, and is printed in the terminal."""
         plain = [" ".join(paragraph.split()) for paragraph in paragraphs]
         html = f'<div class="pl-answer tex2jax_ignore mathjax_ignore">{"<br><br>".join(map(escape, plain))}</div>'
-        self._show({"text/html": html}, {"kind": "answer", "paragraphs": plain})
+        self._show({"text/html": html}, {"kind": "answer", "paragraphs": plain}, said="".join(plain))
 
     def notice(self, text: str) -> None:
-        """Plain text in a box. Nothing in it is read as markup, so it may hold a reader's file name."""
-        self._show({"text/html": f'<div class="pl-notice tex2jax_ignore mathjax_ignore">{escape(text)}</div>'})
+        """Show a warning in a box. ``pensionlib run`` and ``pensionlib sweep`` print it in the terminal too.
+
+        Parameters
+        ----------
+        text
+            Plain text. Nothing in it is read as markup, so it may hold a reader's file name.
+        """
+        self._box(text, {"kind": "notice", "text": " ".join(text.split())})
+
+    def _box(self, text: str, record: dict[str, Any] | None = None) -> None:
+        html = f'<div class="pl-notice tex2jax_ignore mathjax_ignore">{escape(text)}</div>'
+        self._show({"text/html": html}, record, said=text)
 
     def quote(self, **numbers: str) -> None:
         """Keep formatted numbers for the book's other pages, which cite them as ``{{ paper.name }}``."""
@@ -109,11 +122,12 @@ class Study:
     def _judgement(self, kind: str, statement: str, outcome: str, words: str, evidence: str, tried: str) -> None:
         record = {"kind": kind, "statement": statement, "holds": outcome == claims.HOLDS, "outcome": outcome}
         heading = "The paper's claim" if kind == "claim" else "Our observation"
-        text = f"> **{heading}.** {statement}\n>\n> **{words}.** {' '.join(evidence.split())}"
+        grounds = " ".join(evidence.split())
         if tried:
             record["tried"] = " ".join(tried.split())
-            text += f"\n>\n> *Tried for {record['tried']}.*"
-        self._show({"text/markdown": text}, record)
+            grounds += f"\n>\n> *Tried for {record['tried']}.*"
+        text = f"> **{heading}.** {statement}\n>\n> **{words}.** {grounds}"
+        self._show({"text/markdown": text}, record, said=grounds)
 
     def figure(self, figure: Figure, name: str, caption: str, alt: str) -> None:
         """Show a figure. A name such as ``"3"`` is the paper's number; others are figures of our own."""
@@ -123,7 +137,9 @@ class Study:
         png = b64encode(figures.as_png(figure)).decode()
         options = {"image/png": {"alt": alt, "width": round(96 * figure.get_figwidth())}}
         self._show({"image/png": png}, {"kind": "figure", "name": anchor, "locked": digests.of_figure(figure)}, options)
-        self.say((f"**{heading}** " if heading else "") + cleandoc(caption))
+        caption = cleandoc(caption)
+        text = f"**{heading}** {caption}" if heading else caption
+        self._show({"text/markdown": text}, said=caption)
 
     def slider(
         self,
@@ -144,29 +160,63 @@ class Study:
         self._show({"text/html": slider_html(figure, lines, controls, curves, alt)}, record)
         self.say(caption)
 
-    def table(self, rows: Rows | pd.DataFrame, name: str, caption: str, decimals: int | None = None) -> None:
-        """Show a table of our own, from a data frame or from {row: {column: value}}.
+    def table(
+        self,
+        rows: Rows | pd.DataFrame,
+        name: str,
+        caption: str,
+        decimals: int | None = None,
+        formats: Formats | None = None,
+    ) -> None:
+        """Show a table of our own. A value that is an `Estimate` is shown with its standard error.
 
-        A value that is an `Estimate` is shown with its standard error.
+        Parameters
+        ----------
+        rows
+            A data frame, or ``{row: {column: value}}``.
+        name
+            The table's anchor on the page, and the name of its CSV file. A sweep collects the table ``summary``.
+        caption
+            Plain text that says what to see.
+        decimals
+            For every number. By default each has about four significant digits.
+        formats
+            For some columns, a function that writes a value as precisely as it is known, such as ``"{:.0%}".format``.
+            Such a column is shown with no standard errors. The CSV file keeps every digit.
         """
         numbers = Numbers.of(rows)
-        self._show(
-            {"text/html": numbers.html(name, caption, decimals, self._recorded.get(name, {}))}, numbers.record(name)
-        )
+        html = records.as_html(numbers, name, caption, decimals, self._recorded.get(name, {}), formats)
+        record = numbers.record(name)
+        if name == "summary":
+            record["words"] = records.in_words(numbers, formats)
+        self._show({"text/html": html}, record, said=caption)
 
     def estimates(self, rows: Rows, name: str, caption: str, decimals: int) -> None:
-        """Like `table`, but in the CSV file the standard errors follow as columns of their own."""
+        """Like `table`, but in the CSV file the standard errors follow as columns of their own.
+
+        Parameters
+        ----------
+        rows, name, caption, decimals
+            As for `table`.
+        """
         numbers = Numbers.of(rows)
         joined = Numbers.of(numbers.values.join(numbers.errors, rsuffix=" (standard error)"))
-        self._show(
-            {"text/html": numbers.html(name, caption, decimals, self._recorded.get(name, {}))}, joined.record(name)
-        )
+        html = records.as_html(numbers, name, caption, decimals, self._recorded.get(name, {}))
+        self._show({"text/html": html}, joined.record(name), said=caption)
 
     def download(self, frame: pd.DataFrame, name: str, caption: str) -> None:
-        """Offer a table that is too long to show."""
-        csv = tables.as_csv(frame)
+        """Offer a table that is too long to show, as a link to its CSV file.
+
+        Parameters
+        ----------
+        frame
+            The table.
+        name, caption
+            As for `table`.
+        """
+        csv = as_csv(frame)
         html = tables.block(name, escape(caption), "", [], csv)
-        self._show({"text/html": html}, {"kind": "table", "name": name, "csv": csv})
+        self._show({"text/html": html}, {"kind": "table", "name": name, "csv": csv}, said=caption)
 
     def compare(self, table: str, rows: Rows, caption: str, paper_paths: int | Callable[[str], int] = 0) -> None:
         """Show one of the paper's tables, from {row: {column: our value}}, with a verdict on each cell.
@@ -180,7 +230,7 @@ class Study:
             shown = self._comparisons.judged(table, rows, caption, paper_paths)
         else:
             shown = self._comparisons.unjudged(table, rows, caption)
-        self._show({"text/html": shown.html}, shown.record)
+        self._show({"text/html": shown.html}, shown.record, said=caption)
         self._require_none(shown.failed)
 
     def effects(
@@ -191,7 +241,7 @@ class Study:
             self.table(as_rows({effect.cell[1:]: effect.ours for effect in effects}), f"effects-{table}", caption)
             return
         shown = self._comparisons.effects(table, effects, caption, paper_paths)
-        self._show({"text/html": shown.html}, shown.record)
+        self._show({"text/html": shown.html}, shown.record, said=caption)
         self._require_none(shown.failed)
 
     def printed(self, table: str) -> dict[Key, Printed]:
@@ -210,10 +260,14 @@ class Study:
         content: dict[str, str],
         record: dict[str, Any] | None = None,
         options: dict[str, Any] | None = None,
+        said: str = "",
     ) -> None:
+        """``said`` is the output's sentence or caption as plain text, for the lock."""
         metadata = dict(options or {})
+        if said:
+            metadata[SAID] = said
         if record:
             self.records.append(record)
-            metadata["pensionlib"] = {**record, "data": dict(sources.checksums)}
+            metadata[RECORD] = {**record, "data": dict(sources.checksums)}
         if get_ipython():
             display(content, raw=True, metadata=metadata)

@@ -1,17 +1,16 @@
 """Tables as HTML: the paper's layout, with our value against each printed one."""
 
-import csv
-import io
 from base64 import b64encode
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
-from itertools import groupby, repeat
-from math import isinf
+from itertools import groupby
+from math import isfinite
+from numbers import Real
 
 import pandas as pd
 
-from pensionlib.common.formatting import inert, number, standard_error
+from pensionlib.common.formatting import number, standard_error
 from pensionlib.display import labels
 from pensionlib.replication import headline
 from pensionlib.replication.effects import EffectVerdict
@@ -20,6 +19,9 @@ from pensionlib.replication.lock import numbered
 from pensionlib.replication.printed import Key, Printed
 from pensionlib.replication.scorecard import in_words
 from pensionlib.replication.verdicts import Verdict
+
+#: For some columns of a table, the function that writes their values.
+Formats = Mapping[str, Callable[[float], str]]
 
 MARKS = {"reproduced": "✓", "approximated": "≈", "erratum": "!", "unexplained": "?", "input": "→", "failed": "✗"}
 _EFFECTS = {
@@ -39,7 +41,10 @@ def label(name: str) -> str:
 def grid(columns: Sequence[str], rows: Iterable[tuple[str, str]], corner: str = "", gutter: bool = False) -> str:
     """A table that scrolls sideways when it must. Each row is (its label, its cells), already as HTML."""
     body = "".join(f'<tr><th class="pl-row" scope="row">{name}</th>{cells}</tr>' for name, cells in rows)
-    head = _header(columns, f'<th class="pl-row">{label(corner)}</th>' + "<th></th>" * gutter, 1 + gutter)
+    corner_cells = [f'<th class="pl-row">{label(corner)}</th>']
+    if gutter:
+        corner_cells.append("<th></th>")
+    head = _header(columns, "".join(corner_cells), len(corner_cells))
     return f'<div class="pl-scroll"><table class="pl-table">{head}<tbody>{body}</tbody></table></div>'
 
 
@@ -63,33 +68,40 @@ def block(anchor: str, caption: str, table: str, notes: Sequence[str], saved: st
     return f'<div class="pl-block tex2jax_ignore mathjax_ignore" id="{anchor}"><p>{caption}</p>{table}{foot}</div>'
 
 
-def as_csv(frame: pd.DataFrame) -> str:
-    """Plain numbers, with the row names first. Text stays text in a spreadsheet."""
-    text = io.StringIO()
-    header = [frame.index.name or "row", *frame.columns]
-    cells = ([inert("nan" if x is None or x is pd.NA else x) for x in line] for line in [header, *frame.itertuples()])
-    csv.writer(text, lineterminator="\n").writerows(cells)
-    return text.getvalue()
+def written(value: object, decimals: int | None, form: Callable[[float], str] | None) -> str:
+    """A cell of a table of our own, as plain text."""
+    if form is not None and isinstance(value, Real) and isfinite(value):
+        return form(float(value))
+    if isinstance(value, float):
+        return number(value, decimals)
+    return str(value)
 
 
-def frame_html(frame: pd.DataFrame, decimals: int | None, errors: pd.DataFrame, baseline: Mapping[Key, float]) -> str:
+def frame_html(
+    frame: pd.DataFrame, decimals: int | None, errors: pd.DataFrame, baseline: Mapping[Key, float], formats: Formats
+) -> str:
     """A table of our own, with a standard error under each number that has one."""
 
-    def cell(row: str, column: str, value: object, error: float) -> str:
+    def cell(value: object, error: float, book: float | None, form: Callable[[float], str] | None) -> str:
         if isinstance(value, str):
             return f'<td class="pl-text">{escape(value)}</td>'
-        shown = number(value, decimals) if isinstance(value, float) else escape(str(value))
-        below = f'<br><span class="pl-quiet">±\xa0{standard_error(error, decimals)}</span>' if error > 0 else ""
-        book = baseline.get((row, column))
-        return f"<td>{shown}{below}{'' if book is None else _in_the_book(number(book, decimals))}</td>"
+        html = escape(written(value, decimals, form))
+        if error > 0:
+            html += f'<br><span class="pl-quiet">±\xa0{standard_error(error, decimals)}</span>'
+        if book is not None:
+            html += _in_the_book(escape(written(book, decimals, form)))
+        return f"<td>{html}</td>"
 
+    columns = [str(column) for column in frame.columns]
+    rows = []
     # The book's values are found by labels in which a repeat is numbered.
     lines = zip(numbered(frame.index), frame.itertuples(), errors.to_numpy(), strict=True)
-    rows = (
-        (label(str(name)), "".join(map(cell, repeat(row), numbered(frame.columns), values, spread)))
-        for row, (name, *values), spread in lines
-    )
-    return grid([str(column) for column in frame.columns], rows, str(frame.index.name or ""))
+    for row, (name, *values), spread in lines:
+        html = ""
+        for across, column in enumerate(numbered(columns)):
+            html += cell(values[across], spread[across], baseline.get((row, column)), formats.get(columns[across]))
+        rows.append((label(str(name)), html))
+    return grid(columns, rows, str(frame.index.name or ""))
 
 
 def _in_the_book(shown: str) -> str:
@@ -104,70 +116,105 @@ def comparison_html(
 ) -> str:
     """A paper's table. Each cell stacks the printed value (if there are verdicts), ours and the exact one."""
     columns = list(dict.fromkeys(column for _, column in cells))
-    like = {column: entry for (_, column), entry in printed.items() if not isinf(entry.number)}
     rows = []
     for row in dict.fromkeys(row for row, _ in cells):
         with_exact = any(ours.exact is not None for (name, _), ours in cells.items() if name == row)
-        lines = ["paper"] * bool(verdicts) + ["ours"] + ["exact"] * with_exact
+        lines = ["paper", "ours"] if verdicts else ["ours"]
+        if with_exact:
+            lines.append("exact")
         html = f'<td class="pl-quiet">{"<br>".join(lines)}</td>'
         for column in columns:
             key = row, column
-            form = printed[key] if key in printed and not isinf(printed[key].number) else like.get(column)
-            if key in cells and (correction := cells[key].correction):
-                form = Printed(correction)
-            html += (
-                _cell(cells[key], form, verdicts.get(key), with_exact, baseline.get(key))
-                if key in cells
-                else "<td></td>"
-            )
+            if key not in cells:
+                html += "<td></td>"
+                continue
+            form = _form(key, cells[key], printed)
+            html += _cell(cells[key], form, verdicts.get(key), with_exact, baseline.get(key))
         rows.append((label(row), html))
     return grid(columns, rows, gutter=True)
 
 
-def _cell(ours: Estimate, form: Printed | None, verdict: Verdict | None, with_exact: bool, book: float | None) -> str:
-    def shown(value: float | None) -> str:
-        if value is None or form is None:
-            return "" if value is None else number(value)
-        # A bare "1" or "915" would hide how close we come.
-        decimals = form.decimals or (0 if float(value).is_integer() or abs(value) > 100 else 2)
-        text = number(value * form.scale, decimals)
-        return text + "%" * (form.scale == 100 and text[-1].isdigit())
+def _form(key: Key, ours: Estimate, printed: Mapping[Key, Printed]) -> Printed | None:
+    """The printed number whose decimals and % sign our value should copy."""
+    if ours.correction:
+        return Printed(ours.correction)
+    if key in printed and isfinite(printed[key].number):
+        return printed[key]
+    for (_, column), other in reversed(list(printed.items())):
+        if column == key[1] and isfinite(other.number):
+            return other
+    return None
 
-    blank = '<span class="pl-mark"></span>'
-    mark = f'<span class="pl-mark">{MARKS[verdict.status]}</span>' if verdict else blank
-    lines = [escape(verdict.printed) + blank] if verdict else []
-    error = standard_error(ours.error * (form.scale if form else 1))
-    # The book's pages hide the error, as their verdicts allow for it. A report shows it.
-    beside = f'<span class="pl-quiet pl-error">\xa0±\xa0{error}</span>' if ours.error > 0 else ""
-    lines.append(f"<b>{shown(ours.value)}</b>{beside}{mark if ours.exact is None else blank}")
+
+def _as_printed(value: float | None, form: Printed | None) -> str:
+    if value is None:
+        return ""
+    if form is None:
+        return number(value)
+    decimals = form.decimals
+    # A bare "1" or "91" would hide how close we come.
+    if decimals == 0 and not float(value).is_integer() and abs(value) <= 100:
+        decimals = 2
+    text = number(value * form.scale, decimals)
+    if form.scale == 100 and isfinite(value):
+        text += "%"
+    return text
+
+
+def _cell(ours: Estimate, form: Printed | None, verdict: Verdict | None, with_exact: bool, book: float | None) -> str:
+    # The verdict's mark stands beside the value that was judged. Blanks keep the other lines in step with it.
+    mark = _mark(MARKS[verdict.status] if verdict else "")
+    blank = _mark("")
+    our_mark, exact_mark = (mark, blank) if ours.exact is None else (blank, mark)
+
+    lines = []
+    if verdict:
+        lines.append(escape(verdict.printed) + blank)
+    error = ""
+    if ours.error > 0:
+        # The book's pages hide the error, as their verdicts allow for it. A report shows it.
+        scale = form.scale if form else 1
+        error = f'<span class="pl-quiet pl-error">\xa0±\xa0{standard_error(ours.error * scale)}</span>'
+    lines.append(f"<b>{_as_printed(ours.value, form)}</b>{error}{our_mark}")
     if with_exact:
-        lines.append(f'<span class="pl-quiet">{shown(ours.exact)}</span>{blank if ours.exact is None else mark}')
-    lines[-1] += "" if book is None else _in_the_book(shown(book) + blank)
+        lines.append(f'<span class="pl-quiet">{_as_printed(ours.exact, form)}</span>{exact_mark}')
+    if book is not None:
+        lines[-1] += _in_the_book(_as_printed(book, form) + blank)
+
     if verdict is None:
         return f"<td>{'<br>'.join(lines)}</td>"
     title = escape(f"{verdict.status}; tolerance {number(verdict.tolerance)}. {verdict.note}")
     return f'<td class="pl-{verdict.status}" title="{title}">{"<br>".join(lines)}</td>'
 
 
+def _mark(sign: str) -> str:
+    return f'<span class="pl-mark">{sign}</span>'
+
+
 def effects_html(verdicts: Mapping[Key, EffectVerdict], decimals: Mapping[Key, int]) -> tuple[str, list[str]]:
     """A table of effects, each with the printed one above ours; and the notes under it."""
-    columns, rows = list(dict.fromkeys(column for _, column in verdicts)), []
+    columns = list(dict.fromkeys(column for _, column in verdicts))
+    rows = []
     for row in dict.fromkeys(row for row, _ in verdicts):
         html = '<td class="pl-quiet">paper<br>ours</td>'
         for column in columns:
-            if not (verdict := verdicts.get((row, column))):
+            if (row, column) in verdicts:
+                html += _effect_cell(verdicts[row, column], decimals[row, column])
+            else:
                 html += "<td></td>"
-                continue
-            printed, ours = (f"{x:+z.{decimals[row, column]}f}" for x in verdict[:2])
-            mark, style = _EFFECTS[verdict.status][:2]
-            html += (
-                f'<td class="pl-{style}" title="{verdict.status}; tolerance {number(verdict.tolerance)}">'
-                f'{printed}<span class="pl-mark"></span><br><b>{ours}</b><span class="pl-mark">{mark}</span></td>'
-            )
         rows.append((label(row), html))
+
     counts = Counter(verdict.status for verdict in verdicts.values())
-    tally = "; ".join(f"{mark} {counts[x]} {words}" for x, (mark, _, words) in _EFFECTS.items() if counts[x])
-    return grid(columns, rows, gutter=True), [f"{tally}."]
+    tally = [f"{sign} {counts[status]} {words}" for status, (sign, _, words) in _EFFECTS.items() if counts[status]]
+    return grid(columns, rows, gutter=True), [f"{'; '.join(tally)}."]
+
+
+def _effect_cell(verdict: EffectVerdict, decimals: int) -> str:
+    sign, style, _ = _EFFECTS[verdict.status]
+    printed = f"{verdict.printed:+z.{decimals}f}{_mark('')}"
+    ours = f"<b>{verdict.computed:+z.{decimals}f}</b>{_mark(sign)}"
+    title = f"{verdict.status}; tolerance {number(verdict.tolerance)}"
+    return f'<td class="pl-{style}" title="{title}">{printed}<br>{ours}</td>'
 
 
 def verdict_notes(verdicts: Sequence[Verdict]) -> list[str]:
@@ -183,6 +230,7 @@ def verdict_notes(verdicts: Sequence[Verdict]) -> list[str]:
         lines.append(f"{MARKS[status]} <i>{where}.</i> {escape(note)}")
     present = [status for status in MARKS if any(verdict.status == status for verdict in verdicts)]
     tally = ", ".join(f"{MARKS[s]} {in_words(v for v in verdicts if v.status == s)}" for s in present)
-    if apart := headline.apart(verdicts):
+    apart = headline.apart(verdicts)
+    if apart:
         tally += f". Counted apart in the headline: {apart}"
     return [*lines, f"{tally}."]

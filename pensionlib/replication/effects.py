@@ -8,8 +8,7 @@ from math import sqrt
 from typing import NamedTuple
 
 from pensionlib.replication.estimates import Estimate
-from pensionlib.replication.printed import Printed
-from pensionlib.replication.rules import Cell
+from pensionlib.replication.printed import Cell, Printed
 from pensionlib.replication.verdicts import STANDARD_ERRORS
 
 #: Where either cell is approximated, the effect may be off by this share of its printed size.

@@ -96,28 +96,41 @@ def same(old: str, new: str, allowance: float = 0.0) -> bool:
 
 def compare(recorded: Lock, found: Lock, same_stream: bool = True) -> Drift:
     """With other random numbers, a simulated value is held to its standard errors, and passed over if it has none."""
-    moved, uncompared = [], 0
+    moved = []
+    uncompared = 0
     for place in recorded | found:
         old, new = recorded.get(place), found.get(place)
-        samplings = [entry.sampling for entry in (old, new) if entry]
-        if not same_stream and any(samplings) and (len(samplings) < 2 or not all(x.strip("?") for x in samplings)):
+        allowance = 0.0 if same_stream else _sampling_allowance(old, new)
+        if allowance is None:
             uncompared += 1
-        elif not (old and new):
-            moved.append(f"{place}: was {old.value if old else 'not there'}, is {new.value if new else 'not there'}")
-        else:
-            errors = [] if same_stream else [float(x) for x in samplings if x]
-            if not same(old.value, new.value, STANDARD_ERRORS * hypot(*errors)):
-                moved.append(f"{place}: was {old.value}, is {new.value}")
+        elif old is None or new is None or not same(old.value, new.value, allowance):
+            moved.append(f"{place}: was {_shown(old)}, is {_shown(new)}")
     return Drift(moved, uncompared)
+
+
+def _sampling_allowance(old: Entry | None, new: Entry | None) -> float | None:
+    """How far other random numbers may move an entry. None if we cannot say."""
+    samplings = [entry.sampling for entry in (old, new) if entry is not None]
+    if not any(samplings):
+        return 0.0
+    errors = [float(sampling) for sampling in samplings if sampling not in ("", "?")]
+    if len(errors) < 2:
+        return None
+    return STANDARD_ERRORS * hypot(*errors)
+
+
+def _shown(entry: Entry | None) -> str:
+    return "not there" if entry is None else entry.value
 
 
 def renewed(recorded: Lock, found: Lock) -> Lock:
     """What to record now. An entry that has not moved keeps its digits, so that a diff shows only what has."""
-    return {
-        place: old if old and same(old.value, new.value) and same(old.sampling, new.sampling) else new
-        for place, new in found.items()
-        for old in [recorded.get(place)]
-    }
+    kept = {}
+    for place, new in found.items():
+        old = recorded.get(place)
+        is_unmoved = old is not None and same(old.value, new.value) and same(old.sampling, new.sampling)
+        kept[place] = recorded[place] if is_unmoved else new
+    return kept
 
 
 def stream() -> Lock:

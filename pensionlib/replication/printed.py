@@ -9,7 +9,10 @@ from typing import NamedTuple
 from pensionlib.common.sources import data_path, read_recorded
 from pensionlib.errors import unknown
 
+#: (row, column)
 Key = tuple[str, str]
+#: (table, row, column)
+Cell = tuple[str, str, str]
 
 
 class Printed(NamedTuple):

@@ -15,10 +15,7 @@ import yaml
 from pensionlib.common.sources import data_path, read_recorded, shipped_root, using_book
 from pensionlib.errors import InputError, require, unknown
 from pensionlib.replication.estimates import Band, Estimate
-from pensionlib.replication.printed import Printed, papers, published_tables
-
-#: (table, row, column)
-Cell = tuple[str, str, str]
+from pensionlib.replication.printed import Cell, Printed, papers, published_tables
 
 #: In a label, this stands for any text. A star would not do: the papers' own labels have stars in them.
 ANYTHING = "..."

@@ -16,9 +16,10 @@ from uuid import uuid4
 from distributed import Client, WorkerPlugin, get_worker
 from rich.console import Console
 
+from pensionlib.common.sources import book_inputs
 from pensionlib.errors import InputError, require
 from pensionlib.rerun.catalogue import Notebook
-from pensionlib.rerun.fingerprints import book_inputs, library_versions
+from pensionlib.rerun.fingerprints import library_versions
 from pensionlib.rerun.folders import publish
 from pensionlib.rerun.points import Point, compute
 from pensionlib.rerun.runner import Runner

@@ -113,12 +113,14 @@ def _run_cell(cell: Any) -> bool:
 
 def warm_up(modules: list[str]) -> None:
     """Do once, in the server, what every run would otherwise repeat."""
-    from pensionlib.display.records import Numbers
+    from pensionlib.display.records import as_html
+    from pensionlib.replication.numbers import Numbers
 
     inside.preload(modules)
     nbformat.validate(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell()]))
     _shell().run_cell("pass")
-    Numbers.of({"row": {"column": Parameter(paper=0.0).check("", 1, Path())}}).html("", "")
+    value = Parameter(paper=0.0).check("", 1, Path())
+    as_html(Numbers.of({"row": {"column": value}}), "", "")
 
 
 def run_all(script: Script, enough: Enough | None) -> tuple[dict[str, Any], Report]:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
 
-from pensionlib.common.sources import PACKAGE
+from pensionlib.common.sources import PACKAGE, book_inputs
 
 
 def library_files() -> list[Path]:
@@ -18,12 +18,6 @@ def library_files() -> list[Path]:
         if not {"_book", "book", "__pycache__"} & set(path.relative_to(PACKAGE).parts)
     )
     return [path for path in paths if path.is_file()]
-
-
-def book_inputs(root: Path) -> list[Path]:
-    """The data and the declared parameters of a book."""
-    files = [*(root / "data").rglob("*"), *(root / "chapters").rglob("*.yaml")]
-    return [path for path in files if path.is_file() and "__pycache__" not in path.parts]
 
 
 def package_versions() -> dict[str, str]:

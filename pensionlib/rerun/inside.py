@@ -3,6 +3,7 @@
 import os
 import pickle
 import sys
+import warnings
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
@@ -14,6 +15,8 @@ from IPython.core.autocall import IPyAutocall
 from pensionlib.common import sources
 from pensionlib.errors import InputError
 from pensionlib.rerun.script import Report
+
+_warned: list[str] = []
 
 
 class _Exit(IPyAutocall):
@@ -30,6 +33,18 @@ def settle(folder: str, root: str) -> None:
     os.chdir(folder)
     os.environ[sources.ROOT_VARIABLE] = root
     get_ipython().push({"exit": _Exit(), "quit": _Exit()}, interactive=False)
+    _keep_warnings()
+
+
+def _keep_warnings() -> None:
+    """A warning is shown under its cell as usual, and is also kept for the terminal."""
+    show = warnings.showwarning
+
+    def keep_and_show(message: Warning | str, *details: Any, **more: Any) -> None:
+        _warned.append(" ".join(str(message).split()))
+        show(message, *details, **more)
+
+    warnings.showwarning = keep_and_show
 
 
 def allow_neighbours() -> None:
@@ -45,28 +60,33 @@ def preload(modules: list[str]) -> None:
             import_module(module)
 
 
-def report(with_summary: bool) -> Report:
+def report(with_summary: bool, with_html: bool = False) -> Report:
     error = getattr(sys, "last_value", None)
     refusal = str(error) if isinstance(error, InputError) else None
-    return Report(_summary() if with_summary else None, refusal, dict(sources.checksums))
+    return Report(_summary(with_html) if with_summary else None, refusal, dict(sources.checksums), _warned)
 
 
-def send_report(with_summary: bool) -> None:
+def send_report(with_summary: bool, with_html: bool) -> None:
     """A kernel's report travels in its reply, as text for Jupyter's pager."""
-    text = pickle.dumps(report(with_summary)).hex()
+    text = pickle.dumps(report(with_summary, with_html)).hex()
     get_ipython().payload_manager.write_payload({"source": "page", "data": {"text/plain": text}, "start": 0})
 
 
-def _summary() -> dict[str, Any] | str | None:
+def _summary(with_html: bool) -> dict[str, Any] | str | None:
     variables = get_ipython().user_ns
     if "summary" not in variables:
         return None
-    from pensionlib.display.records import Numbers
+    from pensionlib.replication.numbers import Numbers
 
     try:
         numbers = Numbers.of(variables["summary"])
         if numbers.values.empty:
             return "The variable summary is empty."
-        return numbers.record("summary") | {"html": numbers.html("summary", "The notebook's summary.")}
+        record = numbers.record("summary")
+        if with_html:
+            from pensionlib.display.records import as_html  # a second of imports, which a sweep can do without
+
+            record["html"] = as_html(numbers, "summary", "The notebook's summary.")
+        return record
     except Exception as error:  # the variable may hold anything at all
         return f"The variable summary is not a table. {error}"

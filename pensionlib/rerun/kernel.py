@@ -92,14 +92,21 @@ class Kernel:
             run_sync(self._manager.provisioner.kill)()
 
     def execute(
-        self, script: Script, enough: Enough | None = None, meanwhile: Callable[[], object] | None = None
+        self,
+        script: Script,
+        enough: Enough | None = None,
+        meanwhile: Callable[[], object] | None = None,
+        with_html: bool = False,
     ) -> tuple[dict[str, Any], Report]:
-        """The executed notebook. ``meanwhile`` is called once papermill is loaded."""
+        """The executed notebook. ``meanwhile`` is called once papermill is loaded.
+
+        With ``with_html``, the report holds the variable ``summary`` as HTML too.
+        """
         variables = ONE_THREAD if script.is_sealed else {}
         with self._orders:
             print(json.dumps([str(script.folder), str(script.root), variables, script.imports]), file=self._orders)
         executed = self._run_cells(script, enough, meanwhile)
-        report = self._report(script, executed)
+        report = self._report(script, executed, with_html)
         if script.is_sealed:
             self.kill()
         else:
@@ -130,7 +137,7 @@ class Kernel:
         except DeadKernelError:
             raise script.death(begun[-1].id if begun else "") from None
 
-    def _report(self, script: Script, executed: dict[str, Any]) -> Report:
+    def _report(self, script: Script, executed: dict[str, Any], with_html: bool) -> Report:
         from pensionlib.rerun.results import tables
 
         client = self._manager.blocking_client()
@@ -139,7 +146,7 @@ class Kernel:
         reply = None
         try:
             with_summary = "summary" not in tables(executed)
-            ask = f"__import__('sys').modules['pensionlib.rerun.inside'].send_report({with_summary})"
+            ask = f"__import__('sys').modules['pensionlib.rerun.inside'].send_report({with_summary}, {with_html})"
             client.execute(ask, silent=True, store_history=False)
             while reply is None:
                 try:

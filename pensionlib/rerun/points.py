@@ -11,25 +11,32 @@ from pensionlib.rerun.script import Script
 
 
 class Point(NamedTuple):
-    """The summary as CSV, or why there is none."""
+    """The summary as CSV and the notebook's warnings, or why there is no summary."""
 
     csv: str = ""
     failure: str | None = None
+    warnings: tuple[str, ...] = ()
 
 
 def compute(runner: Runner, script: Script) -> Point:
     # The book's notebooks show their summary once. Any other may change it up to its last line.
-    enough = _has_summary if script.is_sealed else None
+    enough = _has_shown_all if script.is_sealed else None
     try:
         executed, report = runner.execute(script, enough)
     except (InputError, RuntimeError) as error:
         return Point(failure=str(error))
-    if summary := results.tables(executed, report).get("summary"):
-        return Point(summary["csv"])
+    summary = results.tables(executed, report).get("summary")
+    if summary:
+        return Point(summary["csv"], warnings=tuple(results.warnings(executed, report)))
     return Point(failure=str(report.summary or "The notebook made no table or variable named summary."))
 
 
-def _has_summary(executed: results.Executed) -> bool:
+def _has_shown_all(executed: results.Executed) -> bool:
+    """Whether the summary is there, and no cell that is still to run gives a notice."""
+    for cell in executed["cells"]:
+        is_to_run = cell["cell_type"] == "code" and cell["execution_count"] is None
+        if is_to_run and "study.notice(" in cell["source"]:
+            return False
     return "summary" in results.tables(executed)
 
 

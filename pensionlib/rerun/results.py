@@ -5,6 +5,7 @@ from base64 import b64decode
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from pensionlib.replication.entries import RECORD
 from pensionlib.replication.verdicts import Verdict
 from pensionlib.rerun.script import Report
 
@@ -15,7 +16,7 @@ def records(notebook: Executed, kind: str | None = None) -> Iterator[tuple[dict[
     """What the notebook's `Study` recorded, each with the output that carries it."""
     for cell in notebook["cells"]:
         for output in cell.get("outputs", []):
-            record = output.get("metadata", {}).get("pensionlib")
+            record = output.get("metadata", {}).get(RECORD)
             if record and kind in (None, record["kind"]):
                 yield record, output
 
@@ -37,6 +38,13 @@ def verdicts_by_table(notebook: Executed) -> dict[str, list[Verdict]]:
 
 def verdicts(notebook: Executed) -> list[Verdict]:
     return [verdict for table in verdicts_by_table(notebook).values() for verdict in table]
+
+
+def warnings(notebook: Executed, report: Report) -> list[str]:
+    """A line for each notice of the notebook's `Study`, and each Python warning."""
+    lines = [f"Notice: {record['text']}" for record, _ in records(notebook, "notice")]
+    lines += [f"Warning: {message}" for message in report.warnings]
+    return list(dict.fromkeys(lines))
 
 
 def failures(notebook: Executed) -> list[str]:

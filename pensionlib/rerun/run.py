@@ -28,6 +28,7 @@ class Run(NamedTuple):
     answer: list[str]
     summary: dict[str, Any] | None
     notes: list[str]
+    warnings: list[str]
     failed: list[str]
 
 
@@ -44,6 +45,7 @@ def run(notebook: Notebook, given: Mapping[str, Any], out: Path, force: bool, ke
         executed, report = kernel.execute(
             Script.of(notebook, given),
             meanwhile=lambda: meanwhile.submit(lambda: import_module("pensionlib.rerun.report").exporter()),
+            with_html=True,
         )
 
     from pensionlib.replication import scorecard
@@ -77,7 +79,7 @@ def run(notebook: Notebook, given: Mapping[str, Any], out: Path, force: bool, ke
     _require_free(out, force)  # another run may have finished there meanwhile
     publish(out, files, stale=_earlier_files(out))
     words = [paragraph for answer, _ in answers for paragraph in answer["paragraphs"]]
-    return Run(record, words, summary, notes, results.failures(executed))
+    return Run(record, words, summary, notes, results.warnings(executed, report), results.failures(executed))
 
 
 def _named_files(notebook: Notebook, values: Mapping[str, Any]) -> dict[str, str]:

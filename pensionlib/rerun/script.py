@@ -39,6 +39,8 @@ class Report(NamedTuple):
     refusal: str | None
     #: The checksum of each file that was read through the library.
     data: dict[str, str]
+    #: The message of each Python warning that was shown.
+    warnings: list[str]
 
 
 @dataclass(frozen=True)

@@ -16,11 +16,11 @@ from typing import Any, NamedTuple, Self
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
+from pensionlib.common.sources import book_inputs
 from pensionlib.errors import InputError, require
 from pensionlib.rerun import sweep_folder
 from pensionlib.rerun.catalogue import Notebook
 from pensionlib.rerun.fingerprints import (
-    book_inputs,
     environment_fingerprint,
     fingerprint,
     library_files,
@@ -44,11 +44,12 @@ class Options(NamedTuple):
 
 
 class Swept(NamedTuple):
-    """How many points are done, why each failed one failed, and what else went wrong."""
+    """How many points are done, why each failed one failed, what else went wrong, and each warning's points."""
 
     done: int
     failed: dict[str, str]
     problems: list[str]
+    warnings: dict[str, list[str]]
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,7 @@ class Sweep:
 
         done, failed, problems = set(reused), {}, []
         # Points that are not reused go when the first new one comes, so that no later sweep can mix the two.
-        stale = sweep_folder.stored_points(out) - reused
+        stale = sweep_folder.stored_points(out) - reused - set(map(sweep_folder.warnings_file, reused))
         missing = {name: point for name, point in files.items() if name not in reused}
         progress = Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=console, transient=True)
         try:
@@ -105,7 +106,7 @@ class Sweep:
                     if point.failure:
                         failed[name] = point.failure
                         continue
-                    publish(out, {name: point.csv.encode()}, stale)
+                    publish(out, _files_of(name, point), stale)
                     stale = set()
                     done.add(name)
         except RuntimeError as error:
@@ -115,13 +116,21 @@ class Sweep:
         reasons = {
             sweep_folder.label(point, self.grid): failed[name] for name, point in files.items() if name in failed
         }
+        finished = {name: point for name, point in files.items() if name in done}
+        warnings = self._warnings(out, finished)
         if done:
             kept = sweep_folder.set_aside(out) if supersedes else {}
-            finished = {name: point for name, point in files.items() if name in done}
-            problems += self._write(out, finished, self._record(list(finished), reasons, code), kept)
+            problems += self._write(out, finished, self._record(list(finished), reasons, warnings, code), kept)
             if kept:
                 console.print(f"The earlier sweep.csv is kept as {out / next(iter(kept))}")
-        return Swept(len(done), reasons, problems)
+        return Swept(len(done), reasons, problems, warnings)
+
+    def _warnings(self, out: Path, finished: Mapping[str, dict[str, Any]]) -> dict[str, list[str]]:
+        points_of: dict[str, list[str]] = {}
+        for name, point in finished.items():
+            for warning in sweep_folder.stored_warnings(out, name):
+                points_of.setdefault(warning, []).append(sweep_folder.label(point, self.grid))
+        return points_of
 
     def _notes(self, options: Options, superseded: SweepRecord | None, code: str) -> list[str]:
         """What the reader should know of how the points are run, and why any are computed again."""
@@ -189,7 +198,9 @@ class Sweep:
             raise InputError("--scheduler needs the dask extra: pip install distributed") from None
         yield from on_cluster(options.scheduler, self.notebook, given, at_once, console)
 
-    def _record(self, done: list[str], failed: dict[str, str], code: str) -> SweepRecord:
+    def _record(
+        self, done: list[str], failed: dict[str, str], warnings: dict[str, list[str]], code: str
+    ) -> SweepRecord:
         return SweepRecord(
             notebook=self.notebook.name,
             parameters={name: value for name, value in self.points[0].items() if name not in self.grid},
@@ -198,6 +209,7 @@ class Sweep:
             points=done,
             failed=failed,
             code=code,
+            warnings=warnings,
         )
 
     def _write(
@@ -235,6 +247,15 @@ class Sweep:
             key = repr([code, values, [contents[path] for path in self._named_files(point)]])
             names.append(f"points/{fingerprint([], key)}.csv")
         return names
+
+
+def _files_of(name: str, point: Point) -> dict[str, bytes]:
+    """The table comes last: a point counts as finished once that is there."""
+    files = {}
+    if point.warnings:
+        files[sweep_folder.warnings_file(name)] = "\n".join(point.warnings).encode(errors="replace")
+    files[name] = point.csv.encode()
+    return files
 
 
 def _key(point: Mapping[str, Any], names: set[str], example: Mapping[str, Any]) -> str:

@@ -29,6 +29,8 @@ class SweepRecord(BaseModel):
     failed: dict[str, str]
     #: A digest of the notebook, the library, the book's data and the installed packages. Older records have none.
     code: str = ""
+    #: For each warning of the notebook's, the points that gave it.
+    warnings: dict[str, list[str]] = {}
 
     def requests(self) -> list[dict[str, Any]]:
         """For each point that did not fail, the value of every parameter."""
@@ -76,8 +78,20 @@ def earlier_record(out: Path) -> SweepRecord | None:
 def stored_points(out: Path) -> set[str]:
     """The files of finished points. Earlier releases kept a .json beside some. Any other file is the reader's."""
     digest = "[0-9a-f]" * 16
-    paths = [*out.glob(f"points/{digest}.csv"), *out.glob(f"points/{digest}.json")]
+    paths = [path for suffix in (".csv", ".txt", ".json") for path in out.glob(f"points/{digest}{suffix}")]
     return {path.relative_to(out).as_posix() for path in paths}
+
+
+def warnings_file(point_file: str) -> str:
+    """A point's warnings are kept beside its table, a line for each, so that they are given again on reuse."""
+    return point_file.removesuffix(".csv") + ".txt"
+
+
+def stored_warnings(out: Path, point_file: str) -> list[str]:
+    path = out / warnings_file(point_file)
+    if not path.is_file():
+        return []
+    return path.read_text(encoding="utf-8", errors="replace").splitlines()
 
 
 def set_aside(out: Path) -> Mapping[str, bytes]:

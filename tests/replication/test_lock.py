@@ -8,11 +8,11 @@ from rich.console import Console
 
 from pensionlib.common.sources import ROOT_VARIABLE
 from pensionlib.display import digests, panels
-from pensionlib.replication import Estimate, lock
+from pensionlib.replication import Estimate, lock, locking
 from pensionlib.replication.effects import judge_effect
 from pensionlib.replication.lock import Entry, Place
 from pensionlib.replication.printed import Printed
-from pensionlib.rerun import locking, results
+from pensionlib.rerun import results
 from pensionlib.rerun.batch import execute_all, own_cache
 from pensionlib.rerun.catalogue import notebook_names
 

@@ -6,9 +6,9 @@ import pytest
 
 from pensionlib import InputError
 from pensionlib.display import baselines
-from pensionlib.display.records import Numbers
-from pensionlib.replication import Band, Estimate, ReplicationError, Study, given, lock
-from pensionlib.rerun import locking
+from pensionlib.display.records import as_html
+from pensionlib.replication import Band, Estimate, ReplicationError, Study, given, lock, locking
+from pensionlib.replication.numbers import Numbers
 from pensionlib.rerun.catalogue import find
 
 WRONG = {"skewness": {"FC": 5.0}}
@@ -128,5 +128,13 @@ def test_repeated_labels_each_get_their_own_baseline():
     output = {"metadata": {"pensionlib": Numbers.of(frame).record("mine")}}
     locked = locking.entries({"cells": [{"cell_type": "code", "source": "", "outputs": [output]}]})
     recorded = {(place.row, place.column): float(entry.value) for place, entry in locked.items()}
-    assert "book:" not in Numbers.of(frame).html("mine", "", 0, recorded)
-    assert re.findall(r"book:\s(\d)", Numbers.of(frame * 10).html("mine", "", 0, recorded)) == ["1", "2", "3", "4"]
+    assert "book:" not in as_html(Numbers.of(frame), "mine", "", 0, recorded)
+    assert re.findall(r"book:\s(\d)", as_html(Numbers.of(frame * 10), "mine", "", 0, recorded)) == ["1", "2", "3", "4"]
+
+
+def test_a_column_with_a_format_is_shown_by_it_and_stored_in_full():
+    run = study()
+    rows = {"constant": {"p_target": Estimate(0.4064, 0.005), "mean": Estimate(2.5, 0.01)}}
+    run.table(rows, "summary", "", formats={"p_target": "{:.0%}".format})
+    assert run.records[-1]["words"] == [["", "Chance of the target", "Mean"], ["Constant mix", "41%", "2.5 ± 0.01"]]
+    assert "constant,0.4064,2.5" in run.records[-1]["csv"]

@@ -7,7 +7,8 @@ import shutil
 import pandas as pd
 import pytest
 
-from pensionlib.rerun import locking, results
+from pensionlib.replication import locking
+from pensionlib.rerun import results
 
 pytestmark = pytest.mark.slow
 

@@ -207,3 +207,11 @@ def test_another_language_and_a_mistyped_path_are_refused(own_notebook):
         find(str(path))
     with pytest.raises(InputError, match=r"There is no file at .*owm.ipynb. Did you mean .*own.ipynb"):
         find(str(path.with_name("owm.ipynb")))
+
+
+@pytest.mark.slow
+def test_python_warnings_reach_the_terminal(cli, own_notebook, tmp_path):
+    path = own_notebook("k = 1", "import warnings\nwarnings.warn('Mind [the] gap')\nsummary = {'y': k}")
+    assert "Warning: Mind [the] gap" in cli("run", path, "--out", tmp_path / "run").stderr
+    swept = cli("sweep", path, "-g", "k", "1", "--out", tmp_path / "sweep")
+    assert "Warning: Mind [the] gap (At every point.)" in swept.stderr

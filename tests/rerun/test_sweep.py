@@ -207,3 +207,13 @@ def test_the_numbers_are_saved_before_the_picture(cli, own_notebook, tmp_path, m
 def test_a_bad_sweep_is_refused(cli, tmp_path, words, message):
     result = cli("sweep", *words, "--out", tmp_path / "out")
     assert (result.exit_code, message in result.stderr, (tmp_path / "out").exists()) == (2, True, False)
+
+
+@pytest.mark.slow
+def test_notices_reach_the_terminal_and_are_given_again_on_reuse(cli, tmp_path):
+    command = ("sweep", "cairns1994/explore", "-g", "period", "10,90", "--out", tmp_path)
+    first, again = cli(*command), cli(*command)
+    assert "2 are done already" in again.stdout
+    for result in (first, again):
+        (line,) = (line for line in result.stderr.splitlines() if "Under spreading, the variances do not" in line)
+        assert line.startswith("Notice: ") and line.endswith("(At period = 90.0.)")

@@ -1,0 +1,109 @@
+"""Setting executed notebooks against the lock, and recording it again."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pensionlib.common.sources import book_inputs, book_root, shipped_root
+from pensionlib.errors import require
+from pensionlib.replication import lock
+from pensionlib.replication.entries import entries
+
+#: Executed notebooks, by name.
+Notebooks = Mapping[str, Mapping[str, Any]]
+
+
+class Checked(NamedTuple):
+    """What moved, and what else the reader should know of the comparison."""
+
+    moved: list[str]
+    notes: list[str]
+
+
+class Renewal(NamedTuple):
+    """The files of the lock to write and to remove, and a line for each result that moves with them."""
+
+    files: dict[str, bytes]
+    stale: list[str]
+    moved: list[str]
+
+
+def check(executed: Notebooks) -> Checked:
+    """In a working copy, only notebooks that are as shipped are held to the lock."""
+    folder = lock.lock_folder()
+    if not folder.is_dir():
+        return Checked([], ["This book has no lock, so nothing was compared with earlier results."])
+    is_own_lock = folder.parent == book_root()
+    held = [name for name in executed if is_own_lock or _is_as_shipped(name)]
+    same_stream = not lock.is_other_stream(folder)
+    # A lock from before verdicts were recorded still holds the values.
+    has_verdicts = any(place.kind == "verdict" for path in folder.glob("*/*.csv") for place in lock.read(path))
+
+    moved = []
+    uncompared = total = 0
+    for name in held:
+        found = entries(executed[name])
+        if not has_verdicts:
+            found = {place: entry for place, entry in found.items() if place.kind != "verdict"}
+        drift = lock.compare(lock.read(folder / f"{name}.csv"), found, same_stream)
+        moved += [f"{name}, {line}" for line in drift.moved]
+        uncompared += drift.uncompared
+        total += len(found)
+
+    notes = []
+    if held:
+        notes.append(f"Lock: {len(moved):,} of {total:,} recorded results moved.")
+    if held and not has_verdicts:
+        notes.append("Warning: this lock has no tolerances or statuses. To add them: pensionlib check --update")
+    if not same_stream:
+        notes.append(
+            f"Warning: NumPy {np.__version__} draws other random numbers than those of the lock. Simulated values were "
+            f"held to five standard errors, and {uncompared:,} results that have none were NOT compared. "
+            "For the full check, install the versions in requirements.txt."
+        )
+    if len(held) < len(executed):
+        notes.append(
+            f"{len(executed) - len(held)} notebooks, or their data, differ from the book's: no lock applies to them."
+        )
+    return Checked(moved, notes)
+
+
+def _is_as_shipped(name: str) -> bool:
+    def contents(root: Path) -> dict[Path, bytes]:
+        paths = [root / "chapters" / f"{name}.ipynb", *book_inputs(root)]
+        return {path.relative_to(root): path.read_bytes() for path in paths if path.is_file()}
+
+    return contents(book_root()) == contents(shipped_root())
+
+
+def require_own_lock() -> None:
+    root = book_root()
+    require(
+        root.name != "_book" and (root == shipped_root() or (root / "lock").is_dir()),
+        f"--update records the lock of a checkout of pensionlib, and {root} is not one. A working copy needs no lock.",
+    )
+
+
+def renewal(executed: Notebooks) -> Renewal:
+    """What records these notebooks again, and drops those of their chapters that have gone."""
+    folder = book_root() / "lock"
+    chapters = {name.partition("/")[0] for name in executed}
+    earlier = [f"{path.parent.name}/{path.stem}" for path in sorted(folder.glob("*/*.csv"))]
+    others = [name for name in earlier if name.partition("/")[0] not in chapters]
+    require(
+        not (others and lock.is_other_stream(folder)),
+        "This NumPy draws other random numbers than those of the lock. Record every chapter: name none.",
+    )
+    gone = [name for name in earlier if name not in others and name not in executed]
+
+    files = {lock.STREAM_FILE: lock.as_csv(lock.stream())}
+    moved = [f"{name}: is not there" for name in gone]
+    for name, notebook in executed.items():
+        recorded = lock.read(folder / f"{name}.csv")
+        found = entries(notebook)
+        lines = lock.compare(recorded, found).moved if recorded else [f"{len(found):,} results are new"]
+        moved += [f"{name}, {line}" for line in lines]
+        files[f"{name}.csv"] = lock.as_csv(lock.renewed(recorded, found))
+    return Renewal(files, [f"{name}.csv" for name in gone], moved)
