@@ -9,8 +9,8 @@ from typing import Any
 import matplotlib as mpl
 import pandas as pd
 
-from pensionlib.display import tables
 from pensionlib.display.figures import as_png, panels
+from pensionlib.replication import numbers
 from pensionlib.replication.lock import numbered
 
 _MOST_PANELS = 12
@@ -46,7 +46,7 @@ def _plain(value: object) -> object:
 
 def as_csv(table: pd.DataFrame) -> bytes:
     labels = pd.Index(table.iloc[:, 0], dtype=object)
-    return tables.as_csv(table.iloc[:, 1:].set_axis(labels)).encode()
+    return numbers.as_csv(table.iloc[:, 1:].set_axis(labels)).encode()
 
 
 def plot(table: pd.DataFrame, swept: Sequence[str]) -> bytes:
