@@ -1,5 +1,6 @@
 """Models of pension funding and saving under investment risk, and the tools that check them against print."""
 
-from pensionlib.errors import InputError
+from pensionlib.errors import InputError, InputWarning
 
-__all__ = ["InputError"]
+__all__ = ["InputError", "InputWarning"]
+__version__ = "0.1.0"

@@ -1,4 +1,4 @@
-"""The error for input that cannot be used."""
+"""The error for input that cannot be used, and the warning for input that probably should not be."""
 
 import difflib
 from collections.abc import Iterable
@@ -8,16 +8,26 @@ class InputError(ValueError):
     """A parameter, file or request is wrong. The message names the cause."""
 
 
+class InputWarning(UserWarning):
+    """A value is possible, but is probably a slip, such as 5 for 5%. It is taken as it stands."""
+
+
 def require(condition: object, message: str) -> None:
     """Raise `InputError` unless the condition holds."""
     if not condition:
         raise InputError(message)
 
 
-def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
+def require_known(kind: str, name: object, known: Iterable[str]) -> None:
+    """Refuse a name that is not one of these."""
+    if not isinstance(name, str) or name not in known:
+        raise unknown(kind, name, known)
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a misspelt name, with the nearest known one."""
     choices = list(known)
     lowered = {choice.lower(): choice for choice in choices}
-    nearest = difflib.get_close_matches(name.lower(), lowered, n=1, cutoff=0.5)
+    nearest = difflib.get_close_matches(str(name).lower(), lowered, n=1, cutoff=0.5)
     hint = f" Did you mean {lowered[nearest[0]]!r}?" if nearest else ""
     return InputError(f"Unknown {kind} {name!r}.{hint} Choose from: {', '.join(choices) or 'none'}.")

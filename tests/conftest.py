@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -89,7 +90,8 @@ def small_book(tmp_path):
     shutil.copy(ROOT / "chapters/common.yaml", chapter.parent)
     (chapter / "plans.md").write_text("# Plans\n")
     source = (chapter / "stress.ipynb").read_text(encoding="utf-8")
-    (chapter / "stress.ipynb").write_bytes(sealed(json.loads(source.replace("plans.ipynb", "plans.md"))))
+    source = re.sub(r"\]\(\w+\.ipynb\)", "](plans.md)", source)
+    (chapter / "stress.ipynb").write_bytes(sealed(json.loads(source)))
     (tmp_path / "index.md").write_text("# Book\n\nScore: {{ book.score }}.\n")
     pages = [{"file": f"chapters/owadally2013/{name}"} for name in ("plans", "stress")]
     (tmp_path / "_toc.yml").write_text(str({"format": "jb-book", "root": "index", "chapters": pages}))

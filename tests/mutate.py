@@ -26,9 +26,9 @@ ROOT = Path(__file__).resolve().parents[1]
 MODELS = ["actuarial", "markets", "funding", "saving"]
 BOOK = ["chapters", "data", "docs", "lock", "index.md", "_config.yml", "_toc.yml", "requirements.txt"]
 #: The functions that take the text of an error or a warning, and its place among their arguments.
-MESSAGE_ARGUMENTS = {"require": 1, "require_bounded": 1, "checked": 1, "refuse": 2, "warn": 0}
+MESSAGE_ARGUMENTS = {"require": 1, "require_bounded": 1, "require_kind": 3, "checked": 1, "refuse": 2, "warn": 0}
 #: The variables that hold such text.
-MESSAGE_VARIABLES = {"advice", "cure"}
+MESSAGE_VARIABLES = {"advice", "cure", "message"}
 COLUMNS = ["mutants", "message only", "run", "killed", "timeout", "survived"]
 
 
@@ -87,7 +87,7 @@ def copy_project(folder, packages):
     for file in files:
         tree = PlainProperties().visit(ast.parse((folder / file).read_text("utf-8")))
         (folder / file).write_text(ast.unparse(tree) + "\n", "utf-8")
-    tested = [*MODELS, "readers"] if set(packages) <= set(MODELS) else [*packages, "papers"]
+    tested = [*MODELS, "readers", "test_slips.py"] if set(packages) <= set(MODELS) else [*packages, "papers"]
     settings = {
         "source_paths": ["pensionlib"],
         "only_mutate": [file.as_posix() for file in files],

@@ -2,8 +2,9 @@
 
 from pensionlib import moved
 from pensionlib.actuarial.annuities import annuity_due, annuity_term
-from pensionlib.actuarial.model_plan import ModelPlan, Valuation, balanced
+from pensionlib.actuarial.model_plan import ModelPlan
 from pensionlib.actuarial.mortality import LifeTable, life_table
+from pensionlib.actuarial.valuation import Valuation, balanced
 
 __all__ = [
     "LifeTable",

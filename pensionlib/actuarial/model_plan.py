@@ -1,41 +1,37 @@
 """A final-salary pension plan with a stationary membership, and the ways to value it."""
 
 from dataclasses import dataclass
-from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from pensionlib.actuarial.mortality import LifeTable
+from pensionlib.actuarial.valuation import Valuation
 from pensionlib.common.arrays import Array
-from pensionlib.errors import require, unknown
+from pensionlib.common.slips import check_rate, doubt_share, growth_paths, keep_whole, require_kind, require_positive
+from pensionlib.errors import require, require_known
 
 METHODS = ("current_unit_credit", "projected_unit_credit", "entry_age_normal", "attained_age")
-Amount = TypeVar("Amount", float, Array)
-
-
-class Valuation(NamedTuple, Generic[Amount]):
-    """What funding needs to know of a plan, net of salary growth. Cash flows fall at the start of the year.
-
-    The amounts are numbers for a stationary plan, or arrays of (years + 1) x paths for a projected one.
-    """
-
-    liability: Amount
-    normal_cost: Amount
-    outgo: Amount
-    rate: float
-
-
-def balanced(liability: float, rate: float, outgo: float) -> Valuation[float]:
-    """The valuation whose normal cost keeps this liability level: outgo less a year's discount on it."""
-    require(rate > -1, f"The valuation rate must be above -100%, not {rate}.")
-    return Valuation(liability, outgo - liability * rate / (1 + rate), outgo, rate)
 
 
 @dataclass(frozen=True)
 class ModelPlan:
-    """The same number join each year at one age, all earn the same, and leave only by death or retirement.
+    """A plan that the same number join each year, at one age. All earn the same, and stay until they retire or die.
 
-    The pension is ``pension`` times the salary at retirement, paid yearly in advance.
+    Attributes
+    ----------
+    table
+        The members' mortality.
+    entry_age, retirement_age
+        In whole years.
+    pension
+        The pension, as a share of the salary at retirement. It is paid yearly in advance.
+
+    Examples
+    --------
+    >>> from pensionlib.actuarial import life_table
+    >>> plan = ModelPlan(life_table("elt12"))
+    >>> round(plan.value(rate=0.03).liability, 2)
+    2.69
     """
 
     table: LifeTable
@@ -44,18 +40,29 @@ class ModelPlan:
     pension: float = 2 / 3
 
     def __post_init__(self) -> None:
+        require_kind("table", self.table, LifeTable, 'a LifeTable, such as life_table("elt12")')
+        keep_whole(self, "entry_age")
+        keep_whole(self, "retirement_age")
         require(self.entry_age < self.retirement_age, "entry_age must be below retirement_age.")
-        require(self.pension > 0, f"pension must be above 0, not {self.pension}.")
+        require_positive(pension=self.pension)
+        doubt_share(3, pension=self.pension)
         self.table.survival(self.retirement_age)  # refuses an age beyond the table
 
     def members(self) -> tuple[Array, Array]:
-        """The number of workers at each age and of pensioners at each age, for a payroll of 1."""
-        alive, career = self.table.survival(self.entry_age), self.retirement_age - self.entry_age
+        """The number of workers at each age from entry, and of pensioners at each later age, for a payroll of 1."""
+        career = self.retirement_age - self.entry_age
+        alive = self.table.survival(self.entry_age)
         alive = alive / alive[:career].sum()
         return alive[:career], alive[career:]
 
     def pension_values(self, rate: float) -> Array:
-        """The value of a pension of 1 a year at each age from retirement on."""
+        """The value of a pension of 1 a year, at each age from retirement on.
+
+        Parameters
+        ----------
+        rate
+            The yearly rate of interest, net of any increases to the pension.
+        """
         ages = range(self.retirement_age, self.table.last_age + 1)
         return np.array([self.table.annuity_due(age, rate) for age in ages])
 
@@ -66,51 +73,107 @@ class ModelPlan:
         salary_growth: float = 0.0,
         indexed: bool = True,
     ) -> Valuation[float]:
-        """The valuation for a payroll of 1, at a discount ``rate`` that is net of salary growth.
+        """Value the plan.
 
-        ``indexed`` pensions rise with salaries, and others are level. ``salary_growth`` matters only for
-        level pensions and for current unit credit, which ignores future pay rises.
+        Parameters
+        ----------
+        rate
+            The yearly discount rate, net of salary growth, as a fraction.
+        method
+            ``current_unit_credit``, ``projected_unit_credit``, ``entry_age_normal`` or ``attained_age``.
+        salary_growth
+            Its yearly rate, as a fraction. It matters only for level pensions, and for current unit credit, which
+            ignores future pay rises.
+        indexed
+            Whether pensions rise with salaries. If not, they are level.
+
+        Returns
+        -------
+        Valuation
+            For a payroll of 1.
         """
-        if method not in METHODS:
-            raise unknown("funding method", method, METHODS)
-        workers, pensioners = self.members()
-        career, lag = len(workers), 1.0 if indexed else 1.0 + salary_growth
-        values = self.pension_values((1 + rate) * lag - 1)
-        paid = self.pension * pensioners / lag ** np.arange(len(pensioners))
+        check_rate(rate=rate, salary_growth=salary_growth)
+        require_known("funding method", method, METHODS)
 
-        served = np.arange(career)
-        # For each age: the value of the whole pension of those who will reach it, and of their future pay.
-        benefits = paid[0] * values[0] / (1.0 + rate) ** (career - served)
-        discounted_pay = workers / (1.0 + rate) ** served
-        future_pay = np.cumsum(discounted_pay[::-1])[::-1] * (1.0 + rate) ** served
-        reserve, cost = benefits * served / career, benefits.sum() / career
-        if method == "current_unit_credit":
-            on_present_pay = benefits / (1.0 + salary_growth) ** (career - served)
-            reserve = on_present_pay * served / career
-            cost = np.sum(on_present_pay * (1 + salary_growth) * (served + 1) / career - reserve)
-        elif method == "entry_age_normal":
-            cost = benefits[0] / future_pay[0]
-            reserve = benefits - cost * future_pay
-        elif method == "attained_age":
-            cost = np.sum(benefits - reserve) / future_pay.sum()
-        return Valuation(float(reserve.sum() + paid @ values), float(cost), float(paid.sum()), rate)
+        # Measured in salaries, a level pension shrinks by this factor each year.
+        erosion = 1.0 if indexed else 1.0 + salary_growth
+        workers, pensioners = self.members()
+        annuities = self.pension_values((1 + rate) * erosion - 1)
+        paid = self.pension * pensioners / erosion ** np.arange(len(pensioners))
+
+        at_retirement = paid[0] * annuities[0]
+        reserve, cost = _for_workers(method, workers, at_retirement, rate, salary_growth)
+        return Valuation(float(reserve.sum() + paid @ annuities), float(cost), float(paid.sum()), rate)
 
     def project(self, wages: Array, rate: float, salary_growth: float) -> Valuation[Array]:
-        """Projected unit credit valuations at times 0 to T, with level pensions, per unit of each year's payroll.
+        """Value the plan at times 0 to T, by projected unit credit, as wages turn out.
 
-        ``wages`` holds actual growth factors, as years x paths. ``salary_growth`` is the valuation's assumption,
-        and is also taken to have held before time 0. Each cohort's pension was fixed by wages when it retired.
+        Pensions are level, so each cohort's was fixed by wages in the year when it retired.
+
+        Parameters
+        ----------
+        wages
+            The growth factors of wages, as years x paths.
+        rate
+            The yearly discount rate, net of salary growth, as a fraction.
+        salary_growth
+            The yearly rate that the valuation assumes. It is also taken to have held before time 0.
+
+        Returns
+        -------
+        Valuation
+            Arrays of (years + 1) x paths, per unit of each year's payroll.
         """
+        wages = growth_paths("wages", wages)
+        years, paths = wages.shape
         steady = self.value(rate, salary_growth=salary_growth, indexed=False)
         pensions = self.pension * self.members()[1]
-        weights = pensions * np.stack(
-            [self.pension_values((1 + rate) * (1 + salary_growth) - 1), np.ones(len(pensions))]
-        )
-        lags = np.arange(len(pensions))
-        expected = (1.0 + salary_growth) ** -lags
+        pension_values = pensions * self.pension_values((1 + rate) * (1 + salary_growth) - 1)
+        cohorts = len(pensions)
+
         # The wage index starts in the year when the oldest pensioner of time 0 retired.
-        index = np.vstack([np.outer(expected[::-1], np.ones(wages.shape[1])), np.cumprod(wages, axis=0)])
-        totals = np.stack([weights[:, ::-1] @ index[t : t + len(lags)] for t in range(len(wages) + 1)], axis=1)
-        in_payment, outgo = totals / index[len(lags) - 1 :]
-        liability = steady.liability - weights[0] @ expected + in_payment
+        assumed_wages = (1.0 + salary_growth) ** -np.arange(cohorts)
+        past = np.outer(assumed_wages[::-1], np.ones(paths))
+        index = np.vstack([past, np.cumprod(wages, axis=0)])
+
+        in_payment, outgo = np.empty((2, years + 1, paths))
+        oldest_first = np.stack([pension_values, pensions])[:, ::-1]
+        for year in range(years + 1):
+            at_retirement = index[year : year + cohorts]
+            in_payment[year], outgo[year] = oldest_first @ at_retirement / at_retirement[-1]
+
+        for_workers = steady.liability - pension_values @ assumed_wages
+        liability = for_workers + in_payment
         return Valuation(liability, np.broadcast_to(steady.normal_cost, liability.shape), outgo, rate)
+
+
+def _for_workers(
+    method: str, workers: Array, at_retirement: float, rate: float, salary_growth: float
+) -> tuple[Array, float]:
+    """The reserve for the workers of each age, and the normal cost.
+
+    ``at_retirement`` is the value of one cohort's pensions on the day when it retires.
+    """
+    career = len(workers)
+    served = np.arange(career)
+    to_go = career - served
+    whole_pension = at_retirement / (1.0 + rate) ** to_go
+    accrued = whole_pension * served / career
+
+    if method == "projected_unit_credit":
+        return accrued, whole_pension.sum() / career
+
+    if method == "current_unit_credit":
+        on_present_pay = whole_pension / (1.0 + salary_growth) ** to_go
+        reserve = on_present_pay * served / career
+        reserve_next_year = on_present_pay * (1 + salary_growth) * (served + 1) / career
+        return reserve, np.sum(reserve_next_year - reserve)
+
+    pay_valued_at_entry = workers / (1.0 + rate) ** served
+    future_pay = np.cumsum(pay_valued_at_entry[::-1])[::-1] * (1.0 + rate) ** served
+    if method == "entry_age_normal":
+        cost = whole_pension[0] / future_pay[0]
+        return whole_pension - cost * future_pay, cost
+
+    # Attained age: the level rate that pays for present members' future service.
+    return accrued, np.sum(whole_pension - accrued) / future_pay.sum()

@@ -1,4 +1,7 @@
-"""The array type used throughout, and the check that a simulation stayed within arithmetic."""
+"""The array type used throughout, a short repr for what holds arrays, and the check that a fund stayed finite."""
+
+from dataclasses import fields, is_dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,6 +9,23 @@ from numpy.typing import NDArray
 from pensionlib.errors import require
 
 Array = NDArray[np.float64]
+
+
+def short_repr(result: Any) -> str:
+    """The repr of a dataclass or a named tuple, with each array's shape in place of its numbers."""
+    names = [field.name for field in fields(result)] if is_dataclass(result) else result._fields
+    parts = [f"{name}={_short(getattr(result, name))}" for name in names]
+    return f"{type(result).__name__}({', '.join(parts)})"
+
+
+def _short(value: object) -> str:
+    if isinstance(value, np.ndarray) and value.ndim:
+        return f"<array {' x '.join(map(str, value.shape))}>"
+    if isinstance(value, list) and len(value) > 3:
+        return f"<list of {len(value)}>"
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    return repr(value)
 
 
 def require_bounded(fund: Array, remedy: str) -> None:

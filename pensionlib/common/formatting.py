@@ -6,8 +6,10 @@ from math import isinf, isnan
 
 def number(value: float, decimals: int | None = None) -> str:
     """A number for reading: to these decimals, or else to about four significant digits."""
-    if isnan(value) or isinf(value):
-        return "–" if isnan(value) else "∞" if value > 0 else "-∞"
+    if isnan(value):
+        return "–"
+    if isinf(value):
+        return "∞" if value > 0 else "-∞"
     if abs(value) >= 1e9:
         return f"{value:.3e}"
     if decimals is None:

@@ -1,33 +1,71 @@
 """What a plan does over time: simulated paths, and their means and variances."""
 
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
-from pensionlib.common.arrays import Array
+from pensionlib.common.arrays import Array, short_repr
+from pensionlib.common.slips import whole
 from pensionlib.errors import require
 
 Value = TypeVar("Value", float, Array)
 
 
 class Moments(NamedTuple, Generic[Value]):
-    """Means and variances of the fund and the contribution: numbers, or arrays over times 0 to T."""
+    """The means and variances of a fund and its contribution.
+
+    Each is a number for the long run, or an array with one entry for each time or each path.
+
+    Attributes
+    ----------
+    mean_fund, var_fund
+        Of the fund, in money and in money squared.
+    mean_contribution, var_contribution
+        Of the year's contribution, likewise.
+    """
 
     mean_fund: Value
     var_fund: Value
     mean_contribution: Value
     var_contribution: Value
 
+    def __repr__(self: Any) -> str:
+        return short_repr(self)
+
 
 class Paths(NamedTuple):
-    """The fund and the contribution due at times 0 to T, each of shape (T + 1) x paths."""
+    """A simulated fund and its contributions, at times 0 to T.
+
+    Attributes
+    ----------
+    fund
+        The fund at the start of each year, before that year's cash flows: (T + 1) x paths.
+    contribution
+        The contribution then due, in the same money and shape. A negative one is a refund.
+    """
 
     fund: Array
     contribution: Array
 
     def across_paths(self) -> Moments[Array]:
-        """The repeated method: the moments at each time, over all paths."""
-        return Moments(self.fund.mean(1), self.fund.var(1), self.contribution.mean(1), self.contribution.var(1))
+        """The repeated method: the moments over all paths, with one entry for each time."""
+        return Moments(
+            mean_fund=self.fund.mean(axis=1),
+            var_fund=self.fund.var(axis=1),
+            mean_contribution=self.contribution.mean(axis=1),
+            var_contribution=self.contribution.var(axis=1),
+        )
 
     def over_time(self, burn_in: int = 0) -> Moments[Array]:
-        """The ergodic method: the moments along each path, leaving out its first ``burn_in`` years."""
-        require(0 <= burn_in < len(self.fund) - 1, f"burn_in must leave some of the {len(self.fund) - 1} periods.")
+        """The ergodic method: the moments along each path, with one entry for each path.
+
+        Parameters
+        ----------
+        burn_in
+            The number of years to leave out at the start, while the fund forgets where it began.
+        """
+        burn_in = whole("burn_in", burn_in)
+        periods = len(self.fund) - 1
+        require(burn_in < periods, f"burn_in must leave some of the {periods} periods.")
         return Paths(self.fund[burn_in:].T, self.contribution[burn_in:].T).across_paths()
+
+    def __repr__(self) -> str:
+        return short_repr(self)

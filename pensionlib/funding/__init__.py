@@ -1,5 +1,7 @@
 """Defined benefit: how a sponsor pays for a promise when returns are random."""
 
+from pensionlib.common.decisions import Decision
+from pensionlib.common.outcomes import Moments, Paths
 from pensionlib.funding.comparison import compare_rules, is_funded
 from pensionlib.funding.control import FundingProblem, OptimalControl
 from pensionlib.funding.exact import instability, long_run, moments
@@ -12,17 +14,23 @@ from pensionlib.funding.frontiers import (
     simulated_by_period,
     undecided,
 )
-from pensionlib.funding.portfolio import steadiest_policy
-from pensionlib.funding.rules import Amortization, Spreading, Targeted
+from pensionlib.funding.portfolio import Policy, steadiest_policy
+from pensionlib.funding.rules import Amortization, Rule, Spreading, Targeted, Terms
 from pensionlib.funding.simulation import Limits, simulate
 
 __all__ = [
     "Amortization",
+    "Decision",
     "FundingProblem",
     "Limits",
+    "Moments",
     "OptimalControl",
+    "Paths",
+    "Policy",
+    "Rule",
     "Spreading",
     "Targeted",
+    "Terms",
     "best_period",
     "by_period",
     "compare_rules",

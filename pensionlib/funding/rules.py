@@ -11,13 +11,21 @@ import numpy as np
 
 from pensionlib.actuarial import annuity_due
 from pensionlib.common.arrays import Array
+from pensionlib.common.slips import doubt_share, keep_whole, require_finite, require_number
 from pensionlib.errors import require
 
 
 class Terms(NamedTuple):
-    """entry = on_deficit * deficit + on_sum * (sum of deficits) - outstanding @ (earlier entries).
+    """A rule's linear form: what each valuation books as its entry, and how an entry is paid.
 
-    ``payments[j]`` and ``outstanding[j]`` apply to the entry of j years ago.
+    Attributes
+    ----------
+    on_deficit, on_sum
+        The entry's weights on the deficit, and on the sum of the deficits at all valuations so far.
+    payments
+        ``payments[j]`` is the share of the entry of j years ago that is paid this year.
+    outstanding
+        ``outstanding[j]`` is the share of that entry that is still owed. It is taken off the new entry.
     """
 
     on_deficit: float
@@ -28,17 +36,25 @@ class Terms(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Rule:
-    """The plan is valued every ``interval`` years, and a valuation first changes payments ``delay`` years later."""
+    """What `Spreading`, `Amortization` and `Targeted` share: their timing.
+
+    Attributes
+    ----------
+    interval
+        The years from one valuation to the next.
+    delay
+        The years until a valuation first changes the payments.
+    """
 
     interval: int = 1
     delay: int = 0
 
     def __post_init__(self) -> None:
-        require(self.interval >= 1, f"interval must be at least 1 year, not {self.interval}.")
-        require(self.delay >= 0, f"delay must be at least 0 years, not {self.delay}.")
+        keep_whole(self, "interval", least=1)
+        keep_whole(self, "delay")
 
     def terms(self, rate: float) -> Terms:
-        """The rule's linear form at a valuation rate."""
+        """The rule's linear form at this yearly valuation ``rate``."""
         raise NotImplementedError
 
     def _held(self, on_deficit: float, on_sum: float) -> Terms:
@@ -49,46 +65,85 @@ class Rule:
 
 @dataclass(frozen=True)
 class Spreading(Rule):
-    """Pay the deficit divided by an annuity due for ``period`` years, which need not be whole."""
+    r"""Each year, spread the whole deficit afresh over the same number of years.
+
+    .. math:: C_t = NC + \frac{AL - F_t}{\ddot a_{\overline{m}|}}
+
+    Attributes
+    ----------
+    period
+        :math:`m`, in years. It need not be whole.
+    interval, delay
+        As for any `Rule`.
+
+    Examples
+    --------
+    >>> round(Spreading(10).terms(rate=0.05).on_deficit, 4)
+    0.1233
+    """
 
     period: float
 
     def terms(self, rate: float) -> Terms:
+        """The rule's linear form at this yearly valuation ``rate``."""
+        require_number(period=self.period)
         require(self.period > 0, f"period must be above 0, not {self.period}.")
         return self._held(1 / annuity_due(self.period, rate), 0.0)
 
 
 @dataclass(frozen=True)
 class Targeted(Rule):
-    """Pay ``lambda1`` times the deficit, and ``lambda2`` times the sum of the deficits at all valuations so far.
+    r"""Pay a share of the deficit, and a share of the sum of the deficits at all valuations so far.
 
-    With ``lambda2`` zero this is spreading, with the share of the deficit given directly.
+    .. math:: C_t = NC + \lambda_1 (AL - F_t) + \lambda_2 \sum_{s \le t} (AL - F_s)
+
+    Attributes
+    ----------
+    lambda1, lambda2
+        The two gains, as fractions. With ``lambda2`` zero this is spreading, with the share given directly.
+    interval, delay
+        As for any `Rule`.
     """
 
     lambda1: float
     lambda2: float = 0.0
 
     def terms(self, rate: float) -> Terms:
+        """The rule's linear form, which is the same at any valuation ``rate``."""
+        doubt_share(4, lambda1=self.lambda1, lambda2=self.lambda2)
         require(self.lambda1 >= 0 and self.lambda2 >= 0, "lambda1 and lambda2 must be at least 0.")
         return self._held(self.lambda1, self.lambda2)
 
 
 @dataclass(frozen=True)
 class Amortization(Rule):
-    """Pay off each loss in ``period`` level instalments. Delayed instalments include interest for the delay.
+    r"""Pay off each year's loss in level instalments.
 
-    The loss is that part of the deficit which the instalments already scheduled do not cover.
+    .. math:: C_t = NC + \sum_{j=0}^{m-1} \frac{L_{t-j}}{\ddot a_{\overline{m}|}}
+
+    The loss :math:`L_t` is that part of the deficit which the instalments already scheduled do not cover.
+
+    Attributes
+    ----------
+    period
+        :math:`m`, the whole number of yearly instalments.
+    interval, delay
+        As for any `Rule`. Delayed instalments include interest for the delay.
     """
 
     period: int
 
     def terms(self, rate: float) -> Terms:
+        """The rule's linear form at this yearly valuation ``rate``."""
+        require_finite(period=self.period, rate=rate)
         require(
             self.period >= 1 and self.period % 1 == 0, f"period must be a whole number of years, not {self.period}."
         )
         payments = np.append(np.zeros(self.delay), np.ones(int(self.period)))
         discount = (1.0 + rate) ** -np.arange(len(payments))
         payments /= payments @ discount
-        outstanding = np.cumsum((payments * discount)[::-1])[::-1] / discount
-        outstanding[0] = 0.0
+
+        still_to_pay = np.cumsum((payments * discount)[::-1])[::-1]  # valued when the entry was booked
+        outstanding = still_to_pay / discount
+        outstanding[0] = 0.0  # this year's entry is what we are working out
         return Terms(1.0, 0.0, payments, outstanding)

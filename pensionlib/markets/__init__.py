@@ -2,13 +2,15 @@
 
 from pensionlib import moved
 from pensionlib.markets.bootstrap import Bootstrap, StationaryBootstrap
-from pensionlib.markets.economy import Economy, Force
-from pensionlib.markets.history import History, uk_stand_in, us_history
+from pensionlib.markets.economy import Economy, Force, Scenarios
+from pensionlib.markets.history import History
 from pensionlib.markets.kou import Kou
-from pensionlib.markets.long_history import long_us_history
-from pensionlib.markets.returns import AR1, MA1, Lognormal, Normal, ReturnModel, WithJumps
+from pensionlib.markets.memory import AR1, MA1
+from pensionlib.markets.moments import HasMoments, Kernels
+from pensionlib.markets.returns import HasQuantiles, Lognormal, Normal, ReturnModel, WithJumps
+from pensionlib.markets.shipped import long_us_history, uk_stand_in, us_history
 from pensionlib.markets.two_assets import Returns, TwoAssets
-from pensionlib.markets.wilkie_model import Wilkie, wilkie
+from pensionlib.markets.wilkie_model import Projection, Wilkie, wilkie
 
 __all__ = [
     "AR1",
@@ -16,12 +18,17 @@ __all__ = [
     "Bootstrap",
     "Economy",
     "Force",
+    "HasMoments",
+    "HasQuantiles",
     "History",
+    "Kernels",
     "Kou",
     "Lognormal",
     "Normal",
+    "Projection",
     "ReturnModel",
     "Returns",
+    "Scenarios",
     "StationaryBootstrap",
     "TwoAssets",
     "Wilkie",

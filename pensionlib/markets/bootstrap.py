@@ -1,10 +1,12 @@
 """Return models that resample a history."""
 
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 
-from pensionlib.common.arrays import Array
+from pensionlib.common.arrays import Array, short_repr
+from pensionlib.common.slips import growth_factors, keep_whole, require_kind, require_number, sampling
 from pensionlib.errors import require
 from pensionlib.markets.history import History
 from pensionlib.markets.moments import Kernels
@@ -13,53 +15,96 @@ from pensionlib.markets.two_assets import Returns
 
 @dataclass(frozen=True, eq=False)
 class Bootstrap:
-    """Growth factors drawn from a series in blocks of a fixed length. A block that passes the end wraps round."""
+    """One portfolio's returns, drawn from a series in blocks of a fixed length.
+
+    Attributes
+    ----------
+    series
+        Growth factors in order, such as ``us_history().yearly().mix(0.6)``. A period of the sample is one of these,
+        so a monthly series gives months.
+    block
+        The periods in a block. One that passes the end of the series wraps round.
+    """
 
     series: Array
     block: int = 1
 
     def __post_init__(self) -> None:
+        require(not isinstance(self.series, History), "series is of one portfolio. Pass the history's mix(0.6), say.")
+        object.__setattr__(self, "series", growth_factors("series", self.series))
+        require(self.series.ndim == 1, "series must be a list of growth factors, with one for each period.")
+        keep_whole(self, "block")
         length = len(self.series)
         require(
             1 <= self.block <= length, f"A block must be from 1 to the history's {length} periods, not {self.block}."
         )
 
     def sample(self, periods: int, paths: int, rng: np.random.Generator) -> Array:
-        starts = rng.integers(len(self.series), size=(-(-periods // self.block), 1, paths))
-        places = (starts + np.arange(self.block)[:, None]).reshape(-1, paths)[:periods]
-        return np.take(self.series, places, mode="wrap")
+        """Growth factors as ``periods`` x ``paths``, drawn from ``rng``. See `ReturnModel`."""
+        periods, paths, rng = sampling(periods, paths, rng)
+        blocks = ceil(periods / self.block)
+        starts = rng.integers(len(self.series), size=(blocks, 1, paths))
+        places = starts + np.arange(self.block)[:, None]
+        return np.take(self.series, places.reshape(blocks * self.block, paths)[:periods], mode="wrap")
 
     def kernels(self) -> Kernels:
-        require(self.block == 1, "Exact moments need blocks of one period.")
+        """The form from which exact moments are found. See `HasMoments`."""
+        require(self.block == 1, "Exact moments need blocks of one period. With longer ones, simulate.")
         return Kernels.independent(float(np.mean(self.series)), float(np.mean(self.series**2)))
+
+    def __repr__(self) -> str:
+        return short_repr(self)
 
 
 @dataclass(frozen=True)
 class StationaryBootstrap:
-    """Equities and bonds drawn together from a history, in blocks of geometric length that wrap round its end.
+    """Equities and bonds drawn together from a history, in blocks of random length.
 
-    The mean length is ``block_years``. A block is never shorter than one period of the history.
+    After each period a path jumps to a new place with a fixed chance, so the lengths are geometric.
+
+    Attributes
+    ----------
+    history
+        Monthly or yearly. A block that passes its end wraps round.
+    block_years
+        The mean length of a block. None is shorter than one period of the history.
+
+    Examples
+    --------
+    >>> from pensionlib.markets import us_history
+    >>> StationaryBootstrap(us_history(), block_years=2).sample(30, 1000, np.random.default_rng(1))
+    Returns(equity=<array 30 x 1000>, bond=<array 30 x 1000>)
     """
 
     history: History
     block_years: float
 
     def __post_init__(self) -> None:
+        require_kind("history", self.history, History, "a History, such as us_history(). For one series, use Bootstrap")
+        require_number(block_years=self.block_years)
         require(self.block_years > 0, f"block_years must be above 0, not {self.block_years}.")
 
     def sample(self, years: int, paths: int, rng: np.random.Generator) -> Returns:
-        per_year, length = self.history.per_year, len(self.history.equity)
-        restart = min(1 / (self.block_years * per_year), 1.0)
-        # With the history repeated no block reaches the end, and as one complex number a pair is fetched at once.
-        logs = np.resize(np.log(self.history.equity) + 1j * np.log(self.history.bond), length + years * per_year)
-        drawn = Returns(*np.empty((2, years, paths)))
+        """Both assets' *yearly* growth factors as ``years`` x ``paths``, drawn from ``rng``."""
+        years, paths, rng = sampling(years, paths, rng)
+        per_year = self.history.per_year
+        length = len(self.history.equity)
+        chance_of_jump = min(1 / (self.block_years * per_year), 1.0)
+
+        # As one complex number, a pair of log returns is fetched at once.
+        logs = np.log(self.history.equity) + 1j * np.log(self.history.bond)
+        # With the history repeated, no block reaches the end.
+        logs = np.resize(logs, length + years * per_year)
+
+        equity, bond = np.empty((2, years, paths))
         places = rng.integers(length, size=paths)
         for year in range(years):
             total = np.zeros(paths, dtype=complex)
             for _ in range(per_year):
                 total += logs.take(places)
                 places += 1
-                fresh = np.flatnonzero(rng.random(paths, dtype=np.float32) < restart)
-                places[fresh] = rng.integers(length, size=len(fresh))
-            drawn.equity[year], drawn.bond[year] = np.exp(total.real), np.exp(total.imag)
-        return drawn
+                jumping = np.flatnonzero(rng.random(paths, dtype=np.float32) < chance_of_jump)
+                places[jumping] = rng.integers(length, size=len(jumping))
+            equity[year] = np.exp(total.real)
+            bond[year] = np.exp(total.imag)
+        return Returns(equity, bond)

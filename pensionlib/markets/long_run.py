@@ -1,35 +1,52 @@
 """The limit, if there is one, of the moments in `pensionlib.markets.moments`, under a repeating cycle of steps."""
 
 from collections.abc import Callable, Sequence
-from functools import reduce
-from itertools import accumulate
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from pensionlib.common.arrays import Array
-from pensionlib.markets.moments import HasMoments, Kernels, Step, advance
+from pensionlib.markets.moments import HasMoments, Kernels, Step, advance, kernels_of
 
 #: Within this of 1, a growth factor counts as 1: rounding must not turn "infinite" into "very large".
 _EDGE = 1e-10
+#: A linear map on up to this many numbers is written out as a matrix. A larger one is only applied.
 _SMALL = 200
+
+#: Takes moments through one step.
+Move = Callable[[Array, Step], Array]
 
 
 def persistence(steps: Sequence[Step], market: HasMoments) -> float:
     """The long-run factor by which a cycle multiplies E[x x'], for a state x with no constant in it."""
-    kernels, size = market.kernels(), len(steps[0][0])
-    start = kernels.start[:, None, None] * np.eye(size)
-    return _largest_eigenvalue(lambda second: reduce(lambda m, step: advance(m, step, kernels), steps, second), start)
+    kernels = kernels_of(market)
+    move = partial(advance, kernels=kernels)
+    start = kernels.start[:, None, None] * np.eye(len(steps[0][0]))
+    return _largest_eigenvalue(lambda second: _through(steps, move, second)[-1], start)
+
+
+def without_constant(steps: Sequence[Step]) -> list[Step]:
+    """The steps for the rest of the state. They say how the effect of one shock dies away."""
+    return [(sure[:-1, :-1], risky[:-1, :-1]) for sure, risky in steps]
 
 
 def settled(steps: Sequence[Step], market: HasMoments) -> tuple[Array | None, Array | None]:
     """The state's limiting mean and covariance before each step of the cycle. Either is None if it has no limit."""
-    kernels = market.kernels()
+    kernels = kernels_of(market)
     if len(kernels.start) == 1:
-        return _independent(steps, *kernels.weights[1:, 0, 0])
-    return _autocorrelated(
-        steps, kernels, is_stable=persistence([(a[:-1, :-1], b[:-1, :-1]) for a, b in steps], market) < 1 - _EDGE
-    )
+        _, mean, mean_square = kernels.weights.ravel()
+        return _independent(steps, mean, mean_square)
+    is_stable = persistence(without_constant(steps), market) < 1 - _EDGE
+    return _autocorrelated(steps, kernels, is_stable)
+
+
+def _through(steps: Sequence[Step], move: Move, start: Array) -> list[Array]:
+    """Moments before each step, and after the last."""
+    moments = [start]
+    for step in steps:
+        moments.append(move(moments[-1], step))
+    return moments
 
 
 def _independent(steps: Sequence[Step], mean: float, mean_square: float) -> tuple[Array | None, Array | None]:
@@ -37,27 +54,43 @@ def _independent(steps: Sequence[Step], mean: float, mean_square: float) -> tupl
 
     This needs returns to act on the first entry of the state alone, as they do on a fund.
     """
-    count, size = len(steps), len(steps[0][0])
+    years = len(steps)
+    size = len(steps[0][0])
     drifts = [sure + mean * risky for sure, risky in steps]
-    # The covariance that one cycle builds from a unit of noise in each of its years.
-    kicks = np.zeros((count, count, size, size))
-    kicks[range(count), range(count), 0, 0] = 1.0
+    whole_cycle = drifts[0]
+    for drift in drifts[1:]:
+        whole_cycle = drift @ whole_cycle
 
-    def through_cycle(start: Array) -> list[Array]:
-        return list(accumulate(range(count), lambda c, t: drifts[t] @ c @ drifts[t].T + kicks[t], initial=start))
+    def with_unit_noise(covariances: Array) -> list[Array]:
+        """Through one cycle. Entry s of the covariances gets a unit of noise in year s."""
+        found = [covariances]
+        for year, drift in enumerate(drifts):
+            after = drift @ found[-1] @ drift.T
+            after[year, 0, 0] += 1.0
+            found.append(after)
+        return found
 
-    whole = reduce(lambda product, drift: drift @ product, drifts)
-    summed = _sum_over_cycles(whole, through_cycle(np.zeros_like(kicks[0]))[-1])
-    if summed is None:
+    from_one_cycle = with_unit_noise(np.zeros((years, size, size)))[-1]
+    from_all_cycles = _sum_over_cycles(whole_cycle, from_one_cycle)
+    if from_all_cycles is None:
         return None, None
-    first = np.append(np.linalg.solve(np.eye(size - 1) - whole[:-1, :-1], whole[:-1, -1]), 1.0)
-    means = np.array(list(accumulate(drifts[:-1], lambda state, drift: drift @ state, initial=first)))
-    responses = np.array(through_cycle(summed)[:-1])
-    invested, variance = np.array([risky[0] for _, risky in steps]), max(mean_square - mean**2, 0.0)
+    # responses[t, s] is the covariance before year t, when year s of every cycle has a unit of noise.
+    responses = np.array(with_unit_noise(from_all_cycles)[:-1])
+
+    unchanged_by_a_cycle = np.linalg.solve(np.eye(size - 1) - whole_cycle[:-1, :-1], whole_cycle[:-1, -1])
+    by_year = [np.append(unchanged_by_a_cycle, 1.0)]
+    for drift in drifts[:-1]:
+        by_year.append(drift @ by_year[-1])
+    means = np.array(by_year)
+
+    # Each year's noise is the return's variance, times the mean square of the sum invested.
+    variance = max(mean_square - mean**2, 0.0)
+    invested = np.array([risky[0] for _, risky in steps])
     feedback = variance * np.einsum("ti,tsij,tj->ts", invested, responses, invested)
     if np.abs(np.linalg.eigvals(feedback)).max() >= 1 - _EDGE:
         return means, None
-    noise = np.linalg.solve(np.eye(count) - feedback, variance * np.sum(invested * means, axis=1) ** 2)
+    mean_invested = np.sum(invested * means, axis=1)
+    noise = np.linalg.solve(np.eye(years) - feedback, variance * mean_invested**2)
     return means, np.einsum("tsij,s->tij", responses, noise)
 
 
@@ -69,52 +102,66 @@ def _sum_over_cycles(drift: Array, covariance: Array) -> Array | None:
         covariance = covariance + power @ covariance @ power.T
         power = power @ power
         size = np.abs(power).max()
-        if not 1e-9 < size < 1e30:
-            return covariance if size < 1 else None
+        if size <= 1e-9:
+            return covariance
+        if not size < 1e30:
+            break
     return None
 
 
 def _autocorrelated(steps: Sequence[Step], kernels: Kernels, is_stable: bool) -> tuple[Array | None, Array | None]:
-    def advance_mean(mean: Array, step: Step) -> Array:
-        return kernels.weights[0].T @ mean @ step[0].T + kernels.weights[1].T @ mean @ step[1].T
-
-    def advance_second(second: Array, step: Step) -> Array:
-        return advance(second, step, kernels)
-
-    one = np.eye(len(steps[0][0]))[-1]
-    chances = kernels.start[:, None] * one
+    """Moments are held for each state of the returns' Markov chain, and then summed."""
+    constant = np.eye(len(steps[0][0]))[-1]
+    chances = kernels.start[:, None] * constant
     if is_stable:
-        seconds = _limit(steps, advance_second, chances[..., None] * one)
+        seconds = _limit(steps, partial(advance, kernels=kernels), chances[..., None] * constant)
         means = seconds[:, -1]
         return means, seconds - means[:, None] * means[..., None]
-    free = np.broadcast_to(1 - one, chances.shape)
-    if _largest_eigenvalue(lambda mean: free * reduce(advance_mean, steps, free * mean), free) >= 1 - _EDGE:
+
+    # The variance is infinite, but the mean may still settle.
+    def advance_mean(mean: Array, step: Step) -> Array:
+        sure, risky = step
+        return kernels.weights[0].T @ mean @ sure.T + kernels.weights[1].T @ mean @ risky.T
+
+    is_free = np.broadcast_to(1 - constant, chances.shape)
+
+    def shock_after_a_cycle(mean: Array) -> Array:
+        return is_free * _through(steps, advance_mean, is_free * mean)[-1]
+
+    if _largest_eigenvalue(shock_after_a_cycle, is_free) >= 1 - _EDGE:
         return None, None
     return _limit(steps, advance_mean, chances), None
 
 
-def _limit(steps: Sequence[Step], move: Callable[[Array, Step], Array], fixed: Array) -> Array:
-    """The moments that a cycle leaves unchanged, before each step. Their nonzero entries in ``fixed`` are known."""
-    free = fixed == 0
+def _limit(steps: Sequence[Step], move: Move, known: Array) -> Array:
+    """The moments that a cycle leaves unchanged, before each step. Their nonzero entries in ``known`` are given."""
+    is_free = known == 0
 
-    def residual(moment: Array) -> Array:
-        return moment - free * reduce(move, steps, free * moment)
+    def change_in_a_cycle(moment: Array) -> Array:
+        return moment - is_free * _through(steps, move, is_free * moment)[-1]
 
-    source = (free * reduce(move, steps, fixed)).ravel()
-    if source.size <= _SMALL:
-        solution = np.linalg.solve(_matrix(residual, fixed.shape), source)
-    else:
-        from scipy.sparse.linalg import gmres
+    from_the_known = is_free * _through(steps, move, known)[-1]
+    start = known + _solved(change_in_a_cycle, from_the_known)
+    return np.array([moment.sum(axis=0) for moment in _through(steps[:-1], move, start)])
 
-        solution, unfinished = gmres(_operator(residual, fixed.shape), source, rtol=1e-10, restart=300, maxiter=10)
-        if unfinished:
-            raise ArithmeticError("The long-run moments did not converge: the rule is too near instability.")
-    start = fixed + solution.reshape(fixed.shape)
-    return np.array([moment.sum(axis=0) for moment in accumulate(steps[:-1], move, initial=start)])
+
+def _solved(function: Callable[[Array], Array], result: Array) -> Array:
+    """The argument for which a linear function gives this result."""
+    if result.size <= _SMALL:
+        direct: Any = np.linalg.solve(_matrix(function, result.shape), result.ravel())
+        return direct.reshape(result.shape)
+    from scipy.sparse.linalg import gmres
+
+    operator = _operator(function, result.shape)
+    solution, unfinished = gmres(operator, result.ravel(), rtol=1e-10, restart=300, maxiter=10)
+    if unfinished:
+        raise ArithmeticError("The long-run moments did not converge: the rule is too near instability.")
+    return solution.reshape(result.shape)
 
 
 def _matrix(function: Callable[[Array], Array], shape: tuple[int, ...]) -> Array:
-    return np.column_stack([function(unit.reshape(shape)).ravel() for unit in np.eye(int(np.prod(shape)))])
+    units = np.eye(int(np.prod(shape)))
+    return np.column_stack([function(unit.reshape(shape)).ravel() for unit in units])
 
 
 def _operator(function: Callable[[Array], Array], shape: tuple[int, ...]) -> Any:
@@ -130,4 +177,5 @@ def _largest_eigenvalue(function: Callable[[Array], Array], start: Array) -> flo
     from scipy.sparse.linalg import eigs
 
     operator = _operator(function, start.shape)
-    return float(np.abs(eigs(operator, k=1, v0=start.ravel(), ncv=40, tol=1e-9, return_eigenvectors=False)).max())
+    (largest,) = eigs(operator, k=1, v0=start.ravel(), ncv=40, tol=1e-9, return_eigenvectors=False)
+    return float(abs(largest))

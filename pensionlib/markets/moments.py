@@ -9,20 +9,27 @@ The matrix :math:`E[x x']` then obeys a linear recursion, which holds the means 
 """
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple, Protocol, cast
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from pensionlib.common.arrays import Array
-from pensionlib.errors import require
+from pensionlib.common.arrays import Array, short_repr
+from pensionlib.errors import InputError
 
+#: The matrices A and B of one period: what happens for sure, and what is multiplied by the growth factor.
 Step = tuple[Array, Array]
 
 
 class Kernels(NamedTuple):
     """A return model as a Markov chain. Independent returns need one state; others use quadrature nodes.
 
-    ``weights[p, j, k]`` is the chance of moving from state j to k, times the mean of G**p on that move.
+    Attributes
+    ----------
+    start
+        The chance of each state at time 0.
+    weights
+        ``weights[p, j, k]`` is the chance of moving from state j to k, times the mean of :math:`G^p` on that move,
+        for p = 0, 1, 2.
     """
 
     start: Array
@@ -30,25 +37,46 @@ class Kernels(NamedTuple):
 
     @classmethod
     def independent(cls, mean: float, mean_square: float) -> "Kernels":
+        """The chain of one state, for a growth factor with this ``mean`` and ``mean_square``."""
         return cls(np.ones(1), np.array([1.0, mean, mean_square]).reshape(3, 1, 1))
+
+    def __repr__(self) -> str:
+        return short_repr(self)
 
 
 class HasMoments(Protocol):
-    """A return model for which exact moments can be found."""
+    """A model of one portfolio for which exact moments can be found.
 
-    def kernels(self) -> Kernels: ...
+    `Lognormal`, `Normal`, `WithJumps`, `Kou`, `AR1` and `MA1` are such, and so is a `Bootstrap` with blocks of 1.
+    """
+
+    def kernels(self) -> Kernels:
+        """The model as a Markov chain."""
+
+
+def kernels_of(market: Any) -> Kernels:
+    """A model's kernels. What has none is refused."""
+    if isinstance(market, type) or not hasattr(market, "kernels"):
+        raise InputError(
+            f"{type(market).__name__} returns have no exact moments. Those need a model of one portfolio, such as "
+            "Lognormal.from_moments(0.05, 0.2). Other returns must be simulated."
+        )
+    return Kernels(*market.kernels())
 
 
 def advance(second: Array, step: Step, kernels: Kernels) -> Array:
     """One period of the recursion for E[x x'; chain state], of shape states x n x n."""
     sure, risky = step
-    plain, once, twice = (kernels.weights.swapaxes(1, 2) @ second.reshape(len(second), -1)).reshape(3, *second.shape)
+    by_state = second.reshape(len(second), -1)
+    # What arrives in each state, weighted by 1, by G and by G squared.
+    arrived = kernels.weights.swapaxes(1, 2) @ by_state
+    plain, once, twice = arrived.reshape(3, *second.shape)
     return (sure @ plain + risky @ once) @ sure.T + (sure @ once + risky @ twice) @ risky.T
 
 
 def second_moments(start: Array, steps: Iterable[Step], market: HasMoments) -> Iterator[Array]:
     """E[x x'] at time 0 and after each step (A, B)."""
-    kernels = market.kernels()
+    kernels = kernels_of(market)
     second = kernels.start[:, None, None] * np.outer(start, start)
     yield second.sum(axis=0)
     for step in steps:
@@ -66,7 +94,12 @@ def mean_and_variance(second: Array, weights: Array) -> tuple[Array, Array]:
 
 def growth_moments(market: object) -> tuple[float, float]:
     """The mean and variance of one period's growth factor."""
-    require(hasattr(market, "kernels"), f"{type(market).__name__} returns have no exact moments.")
-    kernels = cast(HasMoments, market).kernels()
+    kernels = kernels_of(market)
     _, mean, mean_square = kernels.weights.sum(axis=2) @ kernels.start
     return float(mean), float(max(mean_square - mean**2, 0.0))
+
+
+def has_memory(market: object) -> bool:
+    """Whether a period's mean return depends on what came before."""
+    mean_by_state = kernels_of(market).weights[1].sum(axis=1)
+    return bool(np.ptp(mean_by_state) > 1e-9)

@@ -1,43 +1,111 @@
-"""Models of one portfolio's returns.
+"""Models of one portfolio's returns, in which each period is independent of the last.
 
-Each model's ``sample(periods, paths, rng)`` gives growth factors, 1 + return, as periods x paths.
-Generators with the same seed give every model the same normal shocks, so that models can be compared
-on common random numbers.
+Generators with the same seed give every model the same normal shocks, so that models can be compared on common
+random numbers.
 """
 
 from dataclasses import dataclass
-from math import ceil, exp, isfinite, log, log1p, sqrt
-from typing import Protocol, Self
+from math import exp, log, log1p, sqrt
+from typing import Protocol, Self, runtime_checkable
 
 import numpy as np
 
 from pensionlib.common.arrays import Array
+from pensionlib.common.slips import (
+    check_rate,
+    check_volatility,
+    doubt_rate,
+    require_finite,
+    require_kind,
+    require_not_negative,
+    sampling,
+)
 from pensionlib.errors import require
 from pensionlib.markets.moments import Kernels
 
 
+@runtime_checkable
 class ReturnModel(Protocol):
-    """Anything that can draw growth factors, as periods x paths."""
+    """Anything that can draw growth factors. A growth factor is 1 plus the return: 1.05 for 5%."""
 
-    def sample(self, periods: int, paths: int, rng: np.random.Generator) -> Array: ...
+    def sample(self, periods: int, paths: int, rng: np.random.Generator) -> Array:
+        """Draw growth factors.
+
+        Parameters
+        ----------
+        periods
+            The length of each path. A period is a year, unless the model's parameters are for another unit.
+        paths
+            The number of independent futures.
+        rng
+            The source of random numbers, such as ``np.random.default_rng(1)``. A seed will do.
+
+        Returns
+        -------
+        Array
+            Of shape periods x paths.
+        """
+
+
+@runtime_checkable
+class HasQuantiles(ReturnModel, Protocol):
+    """Independent returns that a dynamic programme can integrate over: `Lognormal`, `Normal` and `Kou`."""
+
+    def growth_at(self, scores: Array) -> Array:
+        """The quantile function, on a normal scale.
+
+        Parameters
+        ----------
+        scores
+            Values of a standard normal variable. The score 0 gives the median, and 1.645 the 95th percentile.
+
+        Returns
+        -------
+        Array
+            A growth factor for each.
+        """
 
 
 @dataclass(frozen=True)
 class Lognormal:
-    """Independent returns: the log return per period is normal with this mean and standard deviation."""
+    r"""Independent returns whose logarithms are normal.
+
+    .. math:: \log G \sim N(\mu, \sigma^2)
+
+    Attributes
+    ----------
+    mean_log
+        :math:`\mu`, per period. For the mean of the return itself, use `from_moments`.
+    volatility
+        :math:`\sigma`, per period, as a fraction.
+
+    Examples
+    --------
+    >>> market = Lognormal.from_moments(mean=0.05, sd=0.2)
+    >>> round(market.mean_log, 4), round(market.mean_return, 4)
+    (0.031, 0.05)
+    >>> market.sample(30, 1000, np.random.default_rng(1)).shape
+    (30, 1000)
+    """
 
     mean_log: float
     volatility: float
 
     def __post_init__(self) -> None:
-        require(isfinite(self.mean_log), f"mean_log must be a finite number, not {self.mean_log}.")
-        require(0 <= self.volatility < np.inf, f"volatility must be at least 0, not {self.volatility}.")
+        doubt_rate(mean_log=self.mean_log)
+        check_volatility(volatility=self.volatility)
 
     @classmethod
     def from_moments(cls, mean: float, sd: float) -> Self:
-        """The model whose *arithmetic* return has this mean and standard deviation."""
-        require(mean > -1, f"The mean return must be above -100%, not {mean}.")
-        require(sd >= 0, f"The standard deviation must be at least 0, not {sd}.")
+        """The model with a given mean and spread of the *arithmetic* return.
+
+        Parameters
+        ----------
+        mean, sd
+            Per period, as fractions: 0.05 for 5%.
+        """
+        check_rate(**{"The mean return": mean})
+        check_volatility(**{"The standard deviation": sd})
         variance = log1p((sd / (1 + mean)) ** 2)
         return cls(log(1 + mean) - variance / 2, sqrt(variance))
 
@@ -47,46 +115,79 @@ class Lognormal:
         return self.moment(1) - 1
 
     def moment(self, power: float) -> float:
-        """The mean of the growth factor raised to a power."""
+        r"""The moment :math:`E[G^p] = \exp(p\mu + p^2\sigma^2/2)` of the growth factor.
+
+        Parameters
+        ----------
+        power
+            :math:`p`, which may be any number.
+        """
+        require_finite(power=power)
         return exp(power * self.mean_log + (power * self.volatility) ** 2 / 2)
 
     def sample(self, periods: int, paths: int, rng: np.random.Generator) -> Array:
-        return _growth(self, rng.standard_normal((periods, paths)))
+        """Growth factors as ``periods`` x ``paths``, drawn from ``rng``. See `ReturnModel`."""
+        periods, paths, rng = sampling(periods, paths, rng)
+        return lognormal_growth(rng.standard_normal((periods, paths)), self.mean_log, self.volatility)
 
     def growth_at(self, scores: Array) -> Array:
-        """The growth factors at these standard normal scores: the quantile function, on a normal scale."""
-        return _growth(self, scores.copy())
+        """The growth factors at these standard normal ``scores``. See `HasQuantiles`."""
+        return lognormal_growth(np.array(scores, dtype=float), self.mean_log, self.volatility)
 
     def kernels(self) -> Kernels:
+        """The form from which exact moments are found. See `HasMoments`."""
         return Kernels.independent(self.moment(1), self.moment(2))
 
 
 @dataclass(frozen=True)
 class Normal:
-    """Independent normal *arithmetic* returns. No more than the whole holding can be lost."""
+    r"""Independent normal *arithmetic* returns. No more than the whole holding can be lost.
+
+    .. math:: G = \max(1 + \mu + \sigma Z, 0), \qquad Z \sim N(0, 1)
+
+    Attributes
+    ----------
+    mean_return, volatility
+        :math:`\mu` and :math:`\sigma`, per period, as fractions.
+    """
 
     mean_return: float
     volatility: float
 
     def __post_init__(self) -> None:
-        require(-1 < self.mean_return < np.inf, f"mean_return must be above -100%, not {self.mean_return}.")
-        require(0 <= self.volatility < np.inf, f"volatility must be at least 0, not {self.volatility}.")
+        check_rate(mean_return=self.mean_return)
+        check_volatility(volatility=self.volatility)
 
     def sample(self, periods: int, paths: int, rng: np.random.Generator) -> Array:
+        """Growth factors as ``periods`` x ``paths``, drawn from ``rng``. See `ReturnModel`."""
+        periods, paths, rng = sampling(periods, paths, rng)
         return self.growth_at(rng.standard_normal((periods, paths)))
 
     def growth_at(self, scores: Array) -> Array:
-        return np.maximum(1 + self.mean_return + self.volatility * scores, 0.0)
+        """The growth factors at these standard normal ``scores``. See `HasQuantiles`."""
+        return np.maximum(1 + self.mean_return + self.volatility * np.asarray(scores), 0.0)
 
     def kernels(self) -> Kernels:
+        """The form from which exact moments are found. See `HasMoments`."""
         scores = np.linspace(-9, 9, 3601)  # the floor at zero is a kink, which needs many nodes
-        growth, weights = self.growth_at(scores), normal_weights(scores)
+        growth = self.growth_at(scores)
+        weights = normal_weights(scores)
         return Kernels.independent(float(weights @ growth), float(weights @ growth**2))
 
 
 @dataclass(frozen=True)
 class WithJumps:
-    """Lognormal returns, to whose logarithm a normal jump is added with some probability each period."""
+    """Lognormal returns, to whose logarithm a normal jump is sometimes added.
+
+    Attributes
+    ----------
+    calm
+        The returns of a period with no jump.
+    probability
+        The chance of a jump in each period.
+    jump_mean, jump_sd
+        Of the jump in the log return. A crash has a negative mean.
+    """
 
     calm: Lognormal
     probability: float
@@ -94,114 +195,38 @@ class WithJumps:
     jump_sd: float
 
     def __post_init__(self) -> None:
+        require_kind("calm", self.calm, Lognormal, "a Lognormal, such as Lognormal(0.05, 0.2)")
+        require_finite(probability=self.probability, jump_mean=self.jump_mean)
         require(0 <= self.probability <= 1, f"probability must be from 0 to 1, not {self.probability}.")
-        require(self.jump_sd >= 0, f"jump_sd must be at least 0, not {self.jump_sd}.")
+        require_not_negative(jump_sd=self.jump_sd)
 
     def moment(self, power: float) -> float:
-        """The mean of the growth factor raised to a power."""
+        """The mean of the growth factor raised to a ``power``."""
         jump = Lognormal(self.jump_mean, self.jump_sd).moment(power)
         return self.calm.moment(power) * (1 + self.probability * (jump - 1))
 
     def sample(self, periods: int, paths: int, rng: np.random.Generator) -> Array:
+        """Growth factors as ``periods`` x ``paths``, drawn from ``rng``. See `ReturnModel`."""
+        periods, paths, rng = sampling(periods, paths, rng)
         growth = self.calm.sample(periods, paths, rng)
-        sizes = Lognormal(self.jump_mean, self.jump_sd).sample(periods, paths, rng)
-        return np.multiply(growth, sizes, out=growth, where=rng.random(growth.shape) < self.probability)
+        jumps = Lognormal(self.jump_mean, self.jump_sd).sample(periods, paths, rng)
+        has_jump = rng.random(growth.shape) < self.probability
+        growth[has_jump] *= jumps[has_jump]
+        return growth
 
     def kernels(self) -> Kernels:
+        """The form from which exact moments are found. See `HasMoments`."""
         return Kernels.independent(self.moment(1), self.moment(2))
 
 
-@dataclass(frozen=True)
-class AR1:
-    """Log returns that follow a stationary first-order autoregression.
-
-    Any one period's return has the distribution ``marginal``, whatever the autocorrelation.
-    """
-
-    marginal: Lognormal
-    autocorrelation: float
-
-    def __post_init__(self) -> None:
-        require(
-            abs(self.autocorrelation) <= 0.99,
-            f"autocorrelation must be from -0.99 to 0.99, not {self.autocorrelation}.",
-        )
-
-    @classmethod
-    def from_innovation(cls, mean_log: float, innovation_sd: float, autocorrelation: float) -> Self:
-        """The model whose *shock*, not whose log return, has this standard deviation."""
-        require(abs(autocorrelation) < 1, f"autocorrelation must be inside (-1, 1), not {autocorrelation}.")
-        return cls(Lognormal(mean_log, innovation_sd / sqrt(1 - autocorrelation**2)), autocorrelation)
-
-    def sample(self, periods: int, paths: int, rng: np.random.Generator) -> Array:
-        score = rng.standard_normal((periods, paths))
-        shock_sd = sqrt(1 - self.autocorrelation**2)
-        for t in range(1, periods):
-            score[t] = self.autocorrelation * score[t - 1] + shock_sd * score[t]
-        return _growth(self.marginal, score)
-
-    def kernels(self) -> Kernels:
-        phi = self.autocorrelation
-        shock_sd = sqrt(1 - phi**2)
-        # Second moments are made by runs of high returns, so the nodes must reach well to the right.
-        tilt = 2 * self.marginal.volatility * max(1, (1 + phi) / (1 - phi))
-        nodes = _nodes(reach=7 + tilt, shock_sd=shock_sd)
-        moves = normal_weights((nodes - phi * nodes[:, None]) / shock_sd)
-        return _chain(nodes, moves, self.marginal.growth_at(nodes))
-
-
-@dataclass(frozen=True)
-class MA1:
-    """Log returns whose excess over their mean is e(t) - coefficient * e(t - 1), for independent normal e.
-
-    Any one period's return has the distribution ``marginal``, whatever the coefficient.
-    """
-
-    marginal: Lognormal
-    coefficient: float
-
-    def __post_init__(self) -> None:
-        require(abs(self.coefficient) <= 1, f"coefficient must be from -1 to 1, not {self.coefficient}.")
-
-    @classmethod
-    def from_autocorrelation(cls, marginal: Lognormal, autocorrelation: float) -> Self:
-        """The model with this correlation between one period and the next. It has the coefficient's opposite sign."""
-        require(
-            abs(autocorrelation) <= 0.5,
-            f"The autocorrelation of an MA(1) process must be from -0.5 to 0.5, not {autocorrelation}.",
-        )
-        return cls(marginal, -2 * autocorrelation / (1 + sqrt(1 - 4 * autocorrelation**2)))
-
-    def sample(self, periods: int, paths: int, rng: np.random.Generator) -> Array:
-        shocks = rng.standard_normal((periods + 1, paths))
-        # The draw that stands for time 0 comes last, so that the others are those of `Lognormal`.
-        return self._after(np.roll(shocks, 1, axis=0)[:-1], shocks[:-1])
-
-    def kernels(self) -> Kernels:
-        nodes = _nodes(reach=7 + 4 * self.marginal.volatility, shock_sd=1.0)
-        return _chain(nodes, normal_weights(nodes), self._after(nodes[:, None], nodes))
-
-    def _after(self, last: Array, shock: Array) -> Array:
-        return _growth(self.marginal, (shock - self.coefficient * last) / sqrt(1 + self.coefficient**2))
-
-
-def _growth(model: Lognormal, score: Array) -> Array:
-    """Turn standard normal scores into growth factors, in place: samples can be large."""
-    score *= model.volatility
-    score += model.mean_log
-    return np.exp(score, out=score)
-
-
-def _nodes(reach: float, shock_sd: float) -> Array:
-    """With nodes 0.9 standard deviations apart, the trapezoid rule integrates a normal to ten digits."""
-    return np.linspace(-reach, reach, 2 * ceil(reach / (0.9 * shock_sd)) + 1)
+def lognormal_growth(scores: Array, mean_log: float, volatility: float) -> Array:
+    """Turn standard normal scores into growth factors. It is done in place, as samples can be large."""
+    scores *= volatility
+    scores += mean_log
+    return np.exp(scores, out=scores)
 
 
 def normal_weights(score: Array) -> Array:
     """The trapezoid rule's weights for equally spaced standard normal scores, along the last axis."""
     density = np.exp(-(score**2) / 2)
     return density / density.sum(axis=-1, keepdims=True)
-
-
-def _chain(nodes: Array, moves: Array, growth: Array) -> Kernels:
-    return Kernels(normal_weights(nodes), np.stack([moves * growth**power for power in range(3)]))

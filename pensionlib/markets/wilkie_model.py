@@ -1,21 +1,28 @@
 """Wilkie's cascade model of inflation, wages, dividends and bond yields, in his own symbols."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from pensionlib.common.arrays import Array
+from pensionlib.common.arrays import Array, short_repr
+from pensionlib.common.slips import require_finite, sampling
 from pensionlib.common.sources import data_path
-from pensionlib.errors import InputError, require
+from pensionlib.errors import require
 from pensionlib.markets.two_assets import Returns
 
 _LOWEST_BOND_YIELD = 0.005
 
 
 class Projection(NamedTuple):
-    """Nominal growth factors, each as years x paths. Income is reinvested."""
+    """Futures of Wilkie's economy.
+
+    Attributes
+    ----------
+    prices, wages, equities, bonds
+        Nominal growth factors, each as years x paths. Income is reinvested.
+    """
 
     prices: Array
     wages: Array
@@ -23,15 +30,36 @@ class Projection(NamedTuple):
     bonds: Array
 
     def mix(self, equity_share: float) -> Array:
-        """The growth of a portfolio that is rebalanced to this share every year."""
+        """The growth of a portfolio that is rebalanced every year to this ``equity_share``, a fraction."""
         return Returns(self.equities, self.bonds).mix(equity_share)
+
+    def __repr__(self) -> str:
+        return short_repr(self)
 
 
 @dataclass(frozen=True)
 class Wilkie:
-    """The parameters, whose meanings are in ``data/markets/wilkie.csv``.
+    """Wilkie's model: inflation drives wages, dividends and yields, and those give the returns.
 
-    Q is for prices, W for wages, Y for the dividend yield, D for dividends and C for the yield on consols.
+    Get one from `wilkie`, and change a parameter with ``dataclasses.replace``. All are yearly, and fractions.
+
+    Attributes
+    ----------
+    qmu, qa, qsd
+        Inflation's mean, autocorrelation and shock.
+    ww1, ww2, wmu, wsd
+        Wage growth's weights on this year's inflation and on last year's, its further mean, and its shock.
+    yw, ya, ymu, ysd
+        The log dividend yield's weight on inflation and its autocorrelation; the usual yield; and the shock.
+    dw, dd, dmu
+        Dividend growth's weight on smoothed inflation, the speed of that smoothing, and its real mean.
+    dy, db, dsd
+        Its weights on last year's shocks to the yield and to dividends, and its own shock.
+    cd, cmu, ca
+        For the yield on consols: the speed at which inflation is smoothed, the usual real yield, and the
+        autocorrelation of its logarithm.
+    cy, csd
+        That logarithm's weight on the shock to the dividend yield, and its own shock.
     """
 
     qmu: float
@@ -58,34 +86,46 @@ class Wilkie:
     csd: float
 
     def __post_init__(self) -> None:
+        require_finite(**vars(self))
         for name, value in vars(self).items():
             low, high = _range(name)
             require(low <= value <= high, f"{name.upper()} must be from {low} to {high}, not {value}.")
 
     def project(self, years: int, paths: int, rng: np.random.Generator) -> Projection:
-        """Futures that all start from neutral conditions, with every process at its mean."""
-        inflation = dividend_inflation = bond_inflation = np.full(paths, self.qmu)
-        yield_gap = yield_shock = dividend_shock = bond_gap = np.zeros(paths)
+        """Draw ``paths`` futures of so many ``years`` from ``rng``. All start with every process at its mean."""
+        years, paths, rng = sampling(years, paths, rng)
+        inflation = np.full(paths, self.qmu)
+        dividend_inflation = inflation  # smoothed, as dividends feel it
+        bond_inflation = inflation  # smoothed, as the bond market expects it
+        yield_gap, yield_shock, dividend_shock, bond_gap = np.zeros((4, paths))
         dividend_yield = self.ymu * np.exp(self.yw * inflation)
         bond_yield = np.maximum(bond_inflation + self.cmu, _LOWEST_BOND_YIELD)
+
         prices, wages, equities, bonds = np.empty((4, years, paths))
         for t in range(years):
             z = rng.standard_normal((5, paths))
-            earlier, inflation = inflation, self.qmu + self.qa * (inflation - self.qmu) + self.qsd * z[0]
+
+            last_inflation = inflation
+            inflation = self.qmu + self.qa * (last_inflation - self.qmu) + self.qsd * z[0]
             prices[t] = np.exp(inflation)
-            wages[t] = np.exp(self.ww1 * inflation + self.ww2 * earlier + self.wmu + self.wsd * z[1])
+            wages[t] = np.exp(self.ww1 * inflation + self.ww2 * last_inflation + self.wmu + self.wsd * z[1])
 
-            echo = self.dy * yield_shock + self.db * dividend_shock
-            yield_shock, dividend_shock = self.ysd * z[2], self.dsd * z[3]
+            echo_of_last_year = self.dy * yield_shock + self.db * dividend_shock
+            yield_shock = self.ysd * z[2]
+            dividend_shock = self.dsd * z[3]
             dividend_inflation = self.dd * inflation + (1 - self.dd) * dividend_inflation
-            dividends = self.dw * dividend_inflation + (1 - self.dw) * inflation + self.dmu + echo + dividend_shock
-            yield_gap = self.ya * yield_gap + yield_shock
-            bought_at, dividend_yield = dividend_yield, self.ymu * np.exp(self.yw * inflation + yield_gap)
-            equities[t] = np.exp(dividends) * bought_at * (1 + 1 / dividend_yield)
+            from_prices = self.dw * dividend_inflation + (1 - self.dw) * inflation
+            dividend_growth = np.exp(from_prices + self.dmu + echo_of_last_year + dividend_shock)
 
+            # A share's price is its dividend over its yield, and the dividend is paid at the end of the year.
+            bought_at = dividend_yield
+            yield_gap = self.ya * yield_gap + yield_shock
+            dividend_yield = self.ymu * np.exp(self.yw * inflation + yield_gap)
+            equities[t] = dividend_growth * bought_at * (1 + 1 / dividend_yield)
+
+            bought_at = bond_yield
             bond_inflation = self.cd * inflation + (1 - self.cd) * bond_inflation
             bond_gap = self.ca * bond_gap + self.cy * yield_shock + self.csd * z[4]
-            bought_at = bond_yield
             bond_yield = np.maximum(bond_inflation + self.cmu * np.exp(bond_gap), _LOWEST_BOND_YIELD)
             bonds[t] = bought_at * (1 + 1 / bond_yield)
         return Projection(prices, wages, equities, bonds)
@@ -99,34 +139,33 @@ def _range(name: str) -> tuple[float, float]:
         return 0.001, 0.3
     if name in ("dd", "cd") or name.endswith("sd"):
         return 0, 1
-    return (-0.3, 0.3) if name.endswith("mu") else (-5, 5)
+    if name.endswith("mu"):
+        return -0.3, 0.3
+    return -5, 5
 
 
 def wilkie(economy: str, path: str | Path | None = None) -> Wilkie:
-    """The model for ``us``, ``uk`` or ``canada``, from the shipped parameters or from a file laid out like them."""
-    from pensionlib.readers.layout import Keys
-    from pensionlib.readers.opening import open_tables
+    """Wilkie's model of one economy.
 
-    path = Path(path) if path else data_path("markets/wilkie.csv")
-    names = [field.name for field in fields(Wilkie)]
-    advice = "Wilkie's parameters need the column parameter, and one for each economy."
-    one, column_of = "one of Wilkie's parameters", "a column of parameters"
-    tables = open_tables(
-        path, Keys([["parameter", "parameters"]], lambda x: x.lower() in names, one, column_of, advice)
-    )
-    places = [(table, column) for table in tables for column in table.named([economy])]
-    require(len(places) == 1, f"{path.name} has {len(places)} columns for {economy}, and must have one. {advice}")
-    ((table, column),), key = places, places[0][0].key
-    table.require_whole([column])
-    table.refuse(column, np.isnan(table.numbers(column)), "is no value. Every parameter needs one.")
-    values: dict[str, float] = {}
-    for row, number in zip(table.rows, table.numbers(column), strict=True):
-        if (name := row.cell(key).casefold()) in values:
-            raise table.error(row, f"{name.upper()} is given twice.")
-        values[name] = float(number) / (100 if "%" in row.cell(column) else 1)
-    missing = [name.upper() for name in names if name not in values]
-    require(not missing, f"{path.name} does not give {', '.join(missing)}.")
-    try:
-        return Wilkie(**values)
-    except InputError as error:
-        raise InputError(f"{path.name}, column {economy!r}: {error}") from None
+    Parameters
+    ----------
+    economy
+        ``us``, ``uk`` or ``canada``, or the heading of a column in your file.
+    path
+        A file laid out like ``data/markets/wilkie.csv``, in place of that one.
+
+    Returns
+    -------
+    Wilkie
+
+    Examples
+    --------
+    >>> wilkie("uk").project(50, 1000, np.random.default_rng(1)).mix(0.6).shape
+    (50, 1000)
+    """
+    # The one place where a model calls a reader, because this released function takes a file.
+    from pensionlib.readers.wilkie_file import read_wilkie
+
+    require(isinstance(economy, str), f"economy must be a name, such as 'uk', not {economy!r:.40}.")
+    require(path is None or isinstance(path, str | Path), f"path must be the name of a file, not {path!r:.40}.")
+    return read_wilkie(Path(path) if path else data_path("markets/wilkie.csv"), economy)

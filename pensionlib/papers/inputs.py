@@ -7,7 +7,7 @@ from pensionlib.actuarial import LifeTable, ModelPlan, Valuation, life_table
 from pensionlib.common.arrays import Array
 from pensionlib.errors import unknown
 from pensionlib.markets import History, Kou, TwoAssets
-from pensionlib.markets.history import Loadings, factor_history
+from pensionlib.markets.shipped import Loadings, factor_history
 from pensionlib.replication.estimates import Band, Estimate
 from pensionlib.replication.printed import published
 from pensionlib.saving import Member, career_incomes

@@ -10,7 +10,7 @@ from pensionlib.common.arrays import Array
 from pensionlib.replication.effects import Effect
 from pensionlib.replication.estimates import Estimate, difference, estimate, typical
 from pensionlib.replication.rules import rules_of
-from pensionlib.saving.accumulation import Outcome
+from pensionlib.saving import Outcome
 
 if TYPE_CHECKING:
     import pandas as pd

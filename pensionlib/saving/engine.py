@@ -25,33 +25,45 @@ def years_of_saving(
     payment: Callable[[int, Array], Array | float],
     share: Callable[[int, Array, Array], Array | float] | None = None,
     *,
-    ceiling: Callable[[int], float] | None = None,
+    ceiling: Callable[[int], float] = lambda period: inf,
     fee: float = 0.0,
-    most: float = inf,
+    lost_above: float = inf,
 ) -> Iterator[Year]:
     """Each period in turn, and then the horizon, when nothing is paid. The caller keeps only what it needs.
 
     ``payment`` sees the period and the fund. ``share`` also sees the wealth to be invested, and without it all is in
-    ``returns.equity``. Wealth above a ``ceiling`` is taken out as cash, and whatever is earned above ``most`` is lost.
+    ``returns.equity``. Wealth above the ``ceiling`` is taken out as cash. What is earned past ``lost_above`` is lost.
     """
     periods, paths = returns.equity.shape
     fund = np.full(paths, float(initial_fund))
     surplus: Array | float = 0.0
-    for period in range(periods + 1):
-        paid = payment(period, fund) if period < periods else 0.0
-        wealth = fund + paid
-        if ceiling and (top := ceiling(period)) < inf:
-            surplus = surplus + np.maximum(wealth - top, 0.0)
-            np.minimum(wealth, top, out=wealth)
-        if period == periods:
-            yield Year(wealth, 0.0, 0.0, surplus)
-            return
-        equity, bond = returns.equity[period], returns.bond[period]
-        held = share(period, fund, wealth) if share else 1.0
-        yield Year(fund, paid, held, surplus)
-        wealth *= bond + held * (equity - bond) if share else equity
+    for period in range(periods):
+        paid = payment(period, fund)
+        wealth, surplus = _skimmed(fund + paid, surplus, ceiling(period))
+
+        equity = returns.equity[period]
+        bond = returns.bond[period]
+        if share is None:
+            yield Year(fund, paid, 1.0, surplus)
+            fund = wealth * equity
+        else:
+            held = share(period, fund, wealth)
+            yield Year(fund, paid, held, surplus)
+            fund = wealth * (bond + held * (equity - bond))
+
         if fee:
-            wealth += expm1(-fee) * np.maximum(wealth, 0.0)
-        fund = wealth if most == inf else np.minimum(wealth, most)
+            fund += expm1(-fee) * np.maximum(fund, 0.0)  # a debt pays no fee
+        if lost_above < inf:
+            fund = np.minimum(fund, lost_above)
         if isinstance(surplus, np.ndarray):
             surplus = surplus * bond
+
+    fund, surplus = _skimmed(fund, surplus, ceiling(periods))
+    yield Year(fund, 0.0, 0.0, surplus)
+
+
+def _skimmed(wealth: Array, surplus: Array | float, ceiling: float) -> tuple[Array, Array | float]:
+    """Wealth and the surplus, once anything above the ceiling has moved from the one to the other."""
+    if ceiling == inf:
+        return wealth, surplus
+    return np.minimum(wealth, ceiling), surplus + np.maximum(wealth - ceiling, 0.0)

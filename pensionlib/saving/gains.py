@@ -5,24 +5,46 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from pensionlib.common.arrays import Array
-from pensionlib.errors import require
+from pensionlib.common.slips import require_finite, require_kind, require_not_negative
 from pensionlib.markets.long_run import persistence
 from pensionlib.markets.moments import HasMoments
 from pensionlib.saving.targeted import TargetedPlan
 
+_A_PLAN = "a TargetedPlan"
+
 
 class Risks(NamedTuple):
-    """Root mean squares, in money: of the final deficit, and of a payment's gap from the level one."""
+    """The two risks that a targeted plan's gains trade against each other, as root mean squares in money.
+
+    Attributes
+    ----------
+    final
+        Of the final deficit.
+    contribution
+        Of a payment's gap from the level one, over all periods.
+    """
 
     final: float
     contribution: float
 
 
 def risks(plan: TargetedPlan, market: HasMoments) -> Risks:
-    """The two exact risks that the gains trade against each other."""
+    """A targeted plan's two risks, exactly.
+
+    Parameters
+    ----------
+    plan
+        It must have no cap.
+    market
+        The model of the fund's return in each period.
+
+    Returns
+    -------
+    Risks
+    """
+    require_kind("plan", plan, TargetedPlan, _A_PLAN)
     exact = plan.moments(market)
     final = exact.var_fund[-1] + (plan.target - exact.mean_fund[-1]) ** 2
     strain = exact.var_contribution + (exact.mean_contribution - plan.level_contribution) ** 2
@@ -30,8 +52,24 @@ def risks(plan: TargetedPlan, market: HasMoments) -> Risks:
 
 
 def best_gains(plan: TargetedPlan, market: HasMoments, weight: float) -> TargetedPlan:
-    """The plan whose gains minimise ``final**2 + weight * contribution**2``, in terms of `risks`."""
-    require(weight >= 0, f"weight must be at least 0, not {weight}.")
+    """Choose the gains that minimise ``final**2 + weight * contribution**2``, in terms of `risks`.
+
+    Parameters
+    ----------
+    plan, market
+        As for `risks`. The plan's own gains are ignored.
+    weight
+        How much a steady payment matters, against meeting the target. It is at least 0.
+
+    Returns
+    -------
+    TargetedPlan
+        The same plan with those gains.
+    """
+    from scipy.optimize import minimize
+
+    require_kind("plan", plan, TargetedPlan, _A_PLAN)
+    require_not_negative(weight=weight)
     # The second gain acts on a sum over all periods, so it is searched for on a finer scale.
     scale = np.array([1.0, 1 / plan.periods])
 
@@ -43,10 +81,12 @@ def best_gains(plan: TargetedPlan, market: HasMoments, weight: float) -> Targete
         final, contribution = risks(with_gains(point), market)
         return float(np.log((final**2 + weight * contribution**2) / plan.target**2 + 1e-30))
 
-    start = min((np.array([first, 0.0]) for first in (0.003, 0.03, 0.3, 1.0)), key=log_loss)
+    starts = [np.array([lambda1, 0.0]) for lambda1 in (0.003, 0.03, 0.3, 1.0)]
     highest = np.array([1.5, 0.5 * plan.periods])
-    found = scipy.optimize.minimize(log_loss, start, bounds=[(0, top) for top in highest]).x
-    return with_gains(np.minimum(_polished(log_loss, _polished(log_loss, found)), highest))
+    best = minimize(log_loss, min(starts, key=log_loss), bounds=[(0, top) for top in highest]).x
+    for _ in range(2):
+        best = _polished(log_loss, best)
+    return with_gains(np.minimum(best, highest))
 
 
 def _polished(loss: Callable[[Array], float], point: Array) -> Array:
@@ -54,27 +94,51 @@ def _polished(loss: Callable[[Array], float], point: Array) -> Array:
 
     The optimiser's tiny differences magnify rounding error, so where it stops depends on the machine. These do not.
     """
+    from scipy.optimize import nnls
+
     steps = 1e-3 * np.maximum(point, 0.2)
     centre = np.maximum(point, steps)
-    here, left, right, down, up, both = (
-        loss(centre + steps * np.array(move)) for move in [(0, 0), (-1, 0), (1, 0), (0, -1), (0, 1), (1, 1)]
-    )
-    slope, cross = np.array([right - left, up - down]) / 2, both - right - up + here
+
+    def loss_at(across: int, up: int) -> float:
+        return loss(centre + steps * np.array([across, up]))
+
+    here = loss_at(0, 0)
+    left, right = loss_at(-1, 0), loss_at(1, 0)
+    down, up = loss_at(0, -1), loss_at(0, 1)
+    slope = np.array([right - left, up - down]) / 2
+    cross = loss_at(1, 1) - right - up + here
     bend = np.array([[left + right - 2 * here, cross], [cross, down + up - 2 * here]])
-    if np.linalg.eigvalsh(bend)[0] <= 1e-13:
+    if np.linalg.eigvalsh(bend)[0] <= 1e-13:  # the loss is no bowl here
         return point
+
+    # The lowest point of that bowl, where neither gain is negative, is a problem of non-negative least squares.
+    bottom = centre / steps - np.linalg.solve(bend, slope)
     root = np.linalg.cholesky(bend).T
-    lowest = steps * scipy.optimize.nnls(root, root @ (centre / steps - np.linalg.solve(bend, slope)))[0]
-    return lowest if np.all(np.abs(lowest - point) < 100 * steps) else point
+    lowest = steps * nnls(root, root @ bottom)[0]
+    is_near = np.all(np.abs(lowest - point) < 100 * steps)
+    return lowest if is_near else point
 
 
 def shock_persistence(lambda1: float, lambda2: float, market: HasMoments) -> float:
     """The factor by which the mean square effect of one shock is multiplied each period, in the long run.
 
-    The rule is stable if this is below 1.
+    Parameters
+    ----------
+    lambda1, lambda2
+        The gains of a `TargetedPlan`.
+    market
+        The model of the fund's return in each period.
+
+    Returns
+    -------
+    float
+        The rule is stable if it is below 1.
     """
+    require_finite(lambda1=lambda1, lambda2=lambda2)
+    # The state is (deficit, sum of deficits).
     sure = np.array([[0.0, 0.0], [0.0, 1.0]])
     risky = np.outer([1.0, 1.0], [1 - lambda1, -lambda2])
     if lambda2 == 0:  # the sum of deficits wanders, but nothing depends on it
-        sure, risky = sure[:1, :1], risky[:1, :1]
+        sure = sure[:1, :1]
+        risky = risky[:1, :1]
     return persistence([(sure, risky)], market)

@@ -1,57 +1,140 @@
 """A plan member whose income is random, and whose target moves with it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
-from pensionlib.common.arrays import Array
+from pensionlib.common.arrays import Array, short_repr
+from pensionlib.common.decisions import Decision, checked
+from pensionlib.common.slips import (
+    check_rate,
+    check_volatility,
+    doubt_share,
+    keep_array,
+    require_finite,
+    require_not_negative,
+    require_number,
+    require_positive,
+    sampling,
+    spread_out,
+    whole,
+)
 from pensionlib.errors import require
 from pensionlib.markets import Returns, TwoAssets
+from pensionlib.markets.two_assets import require_solvable, usable_returns
 from pensionlib.saving.engine import years_of_saving
-from pensionlib.saving.switching import lifestyle
-
-#: The equity share, from the year, the fund before that year's contribution, and the income.
-Policy = Callable[[int, Array, Array], Array | float]
+from pensionlib.saving.glide_paths import lifestyle
+from pensionlib.saving.investing import ByFunction, Investing, Situation, as_investing
 
 
 def career_incomes(entry_age: int, retirement_age: int, growth: float, slope: float, hump: float) -> Array:
-    """Expected income at each age from entry to retirement, where that of a worker aged 20 is 1.
+    r"""Expected income over a career, from national growth and from promotion.
 
-    National earnings grow by ``growth`` a year. Promotion follows a quadratic in the share of ages 20-65 gone by.
+    With :math:`x` the share of ages 20 to 65 that has gone by, promotion is in proportion to
+
+    .. math:: 1 + h_1 (x - 1) + h_2 (4x - 3x^2 - 1).
+
+    Parameters
+    ----------
+    entry_age, retirement_age
+        In whole years.
+    growth
+        The yearly growth of national earnings above prices, as a fraction. It is compounded yearly.
+    slope, hump
+        :math:`h_1` and :math:`h_2`.
+
+    Returns
+    -------
+    Array
+        The income at each age from entry to retirement, where that of a worker aged 20 is 1.
+
+    Examples
+    --------
+    >>> career_incomes(20, 23, growth=0.02, slope=0.0, hump=0.0).round(3)
+    array([1.   , 1.02 , 1.04 , 1.061])
     """
+    entry_age = whole("entry_age", entry_age)
+    retirement_age = whole("retirement_age", retirement_age)
     require(entry_age < retirement_age, "entry_age must be below retirement_age.")
-    elapsed = np.append(0, np.arange(entry_age, retirement_age + 1) - 20)
-    gone = elapsed / 45
-    profile = 1 + slope * (gone - 1) + hump * (4 * gone - 3 * gone**2 - 1)
-    require(profile.min() > 0, f"The salary profile is not positive at every age from {entry_age} to {retirement_age}.")
-    return ((1 + growth) ** elapsed * profile / profile[0])[1:]
+    check_rate(growth=growth)
+    require_finite(slope=slope, hump=hump)
+
+    def promotion(age: Array) -> Array:
+        gone = (age - 20) / 45
+        return 1 + slope * (gone - 1) + hump * (4 * gone - 3 * gone**2 - 1)
+
+    ages = np.arange(entry_age, retirement_age + 1.0)
+    at_twenty = promotion(np.array(20.0))
+    require(
+        min(promotion(ages).min(), at_twenty) > 0,
+        f"The salary profile is not positive at every age from {entry_age} to {retirement_age}.",
+    )
+    return (1 + growth) ** (ages - 20) * promotion(ages) / at_twenty
 
 
 class Futures(NamedTuple):
-    """Returns as years x paths, and incomes at times 0 to T as (years + 1) x paths."""
+    """What happens to a `Member` on each path.
+
+    Attributes
+    ----------
+    returns
+        Growth factors as years x paths.
+    incomes
+        At times 0 to T, as (T + 1) x paths.
+    """
 
     returns: Returns
     incomes: Array
 
+    def __repr__(self) -> str:
+        return short_repr(self)
+
 
 class Career(NamedTuple):
-    """The fund at times 0 to T, each year's equity share, and the pension as a share of final income."""
+    """A `Member`'s whole course on each path.
+
+    Attributes
+    ----------
+    fund
+        At times 0 to T, before that year's payment: (T + 1) x paths.
+    shares
+        Each year's share in equities: T x paths.
+    replacement
+        On each path, the pension as a fraction of the final income.
+    """
 
     fund: Array
     shares: Array
     replacement: Array
 
+    def __repr__(self) -> str:
+        return short_repr(self)
+
 
 @dataclass(frozen=True, eq=False)
 class Member:
-    """``incomes`` are expected values at times 0 to T. Each year's log income has two normal shocks.
+    """The saver of Blake, Wright and Zhang. Her income is random, and she wants a pension that matches it.
 
-    One, of size ``market_sd``, is the shock to equities. The other, of size ``own_sd``, is the member's alone.
-    The goal is a pension of ``target_ratio`` times final income, at the price ``annuity`` for each 1 a year.
-    ``initial_fund`` is in the units of ``incomes``.
+    Attributes
+    ----------
+    incomes
+        Her expected income at times 0 to T, such as `career_incomes` gives. All other amounts are in the same money.
+    contribution_rate
+        The fraction of income that is paid in at the start of each year.
+    target_ratio
+        The pension wanted, as a fraction of the final income: a `Saver`'s ``replacement_ratio``.
+    annuity
+        The price of a pension of 1 a year: one over a `Saver`'s ``withdrawal_rate``.
+    target_discount_rate
+        The yearly return that her interim targets assume, as a fraction.
+    market_sd
+        The yearly standard deviation of her log income that comes from the shock to equities.
+    own_sd
+        That which comes from a shock of her own.
+    initial_fund
+        What she has before the first payment.
     """
 
     incomes: Array
@@ -64,59 +147,114 @@ class Member:
     initial_fund: float = 0.0
 
     def __post_init__(self) -> None:
-        require(len(self.incomes) > 1 and np.all(self.incomes > 0), "incomes must be positive, and span a year.")
-        require(self.contribution_rate >= 0, f"contribution_rate must be at least 0, not {self.contribution_rate}.")
-        require(0 <= self.initial_fund < inf, f"initial_fund must be at least 0, not {self.initial_fund}.")
-        require(self.target_ratio > 0 and self.annuity > 0, "target_ratio and annuity must be above 0.")
-        require(self.target_discount_rate > -1, "target_discount_rate must be above -100%.")
+        keep_array(self, "incomes")
+        spans_a_year = self.incomes.ndim == 1 and len(self.incomes) > 1
+        require(spans_a_year and np.all(self.incomes > 0), "incomes must be positive, and span a year.")
+        require_not_negative(contribution_rate=self.contribution_rate, initial_fund=self.initial_fund)
+        require_positive(target_ratio=self.target_ratio, annuity=self.annuity)
+        doubt_share(1, contribution_rate=self.contribution_rate)
+        doubt_share(3, target_ratio=self.target_ratio)
+        check_rate(target_discount_rate=self.target_discount_rate)
+        require_finite(market_sd=self.market_sd, own_sd=self.own_sd)
+        check_volatility(market_sd=abs(self.market_sd), own_sd=abs(self.own_sd))
 
     @property
     def years(self) -> int:
+        """The horizon, T."""
         return len(self.incomes) - 1
 
     @property
     def targets(self) -> Array:
         """The fund that is on course at times 0 to T, as a multiple of the income at that time."""
-        funds = [self.target_ratio * self.annuity * self.incomes[-1]]
-        for income in self.incomes[-2::-1]:
-            funds.insert(0, funds[0] / (1 + self.target_discount_rate) - self.contribution_rate * income)
-        return np.array(funds) / self.incomes
+        funds = np.full(self.years + 1, self.target_ratio * self.annuity * self.incomes[-1])
+        for year in reversed(range(self.years)):
+            paid = self.contribution_rate * self.incomes[year]
+            funds[year] = funds[year + 1] / (1 + self.target_discount_rate) - paid
+        return funds / self.incomes
 
     def surprises(self, market_scores: Array, own_scores: Array) -> tuple[Array, Array]:
-        """The factors by which the two shocks move income. Each has mean 1."""
-        return (
-            np.exp(self.market_sd * market_scores - self.market_sd**2 / 2),
-            np.exp(self.own_sd * own_scores - self.own_sd**2 / 2),
-        )
+        """The factors by which the two shocks move income. Each has mean 1.
+
+        Parameters
+        ----------
+        market_scores, own_scores
+            The shocks, as values of a standard normal variable.
+        """
+        from_market = np.exp(self.market_sd * market_scores - self.market_sd**2 / 2)
+        from_own = np.exp(self.own_sd * own_scores - self.own_sd**2 / 2)
+        return from_market, from_own
 
     def sample(self, market: TwoAssets, paths: int, rng: np.random.Generator, income_lags: bool = False) -> Futures:
-        """If ``income_lags``, income feels last year's shock to equities, and in the first year none."""
-        shared, own = rng.standard_normal((2, self.years, paths))
-        from_market, from_own = self.surprises(shared, own)
+        """Draw returns and incomes together.
+
+        Parameters
+        ----------
+        market
+            Its equities must be `Lognormal`, `Normal` or `Kou`.
+        paths, rng
+            The number of futures, and the source of random numbers.
+        income_lags
+            If so, income feels last year's shock to equities, and in the first year none.
+        """
+        require_solvable(market)
+        years, paths, rng = sampling(self.years, paths, rng)
+        market_scores, own_scores = rng.standard_normal((2, years, paths))
+        from_market, from_own = self.surprises(market_scores, own_scores)
         if income_lags:
             from_market = np.vstack([np.ones(paths), from_market[:-1]])
-        drift = np.vstack([np.ones(paths), np.cumprod(from_market * from_own, axis=0)])
-        returns = Returns(market.equity.growth_at(shared), np.broadcast_to(market.bond_growth, shared.shape))
-        return Futures(returns, self.incomes[:, None] * drift)
+        luck_so_far = np.vstack([np.ones(paths), np.cumprod(from_market * from_own, axis=0)])
+        equity = market.equity.growth_at(market_scores)
+        bond = np.broadcast_to(market.bond_growth, equity.shape)
+        return Futures(Returns(equity, bond), self.incomes[:, None] * luck_so_far)
 
-    def simulate(self, policy: Policy, futures: Futures, ceiling: float = inf) -> Career:
-        """Follow a policy. Whatever the fund earns above ``ceiling`` is lost."""
-        (equity, _), incomes = futures
-        require(len(equity) == self.years, f"The member needs {self.years} years of returns, not {len(equity)}.")
-        incomes = np.broadcast_to(incomes, (self.years + 1, equity.shape[1]))
-        fund, shares = np.empty(incomes.shape), np.empty(equity.shape)
-        course = years_of_saving(
-            self.initial_fund,
-            Returns(*futures[0]),
-            lambda year, held: self.contribution_rate * incomes[year],
-            lambda year, held, wealth: policy(year, held, incomes[year]),
-            most=ceiling,
+    def simulate(self, policy: Decision | Investing | float, futures: Futures, ceiling: float = inf) -> Career:
+        """Follow a way of investing along each future.
+
+        Parameters
+        ----------
+        policy
+            What `optimal_policy` or `lifestyling` gives; a function of (year, fund, income); a constant share; or a
+            `GlidePath`.
+        futures
+            What `sample` gives.
+        ceiling
+            Whatever the fund earns above this is *lost*, as at the edge of a solver's grid. It is not the ceiling of
+            an `Investing`, above which cash is kept.
+        """
+        has_incomes = isinstance(futures, tuple) and len(futures) == 2 and isinstance(futures[0], tuple)
+        require(has_incomes, "futures must be Futures(returns, incomes), such as the member's sample gives.")
+        returns = usable_returns(futures[0], self.years)
+        paths = returns.equity.shape[1]
+        incomes = spread_out("incomes", futures[1], self.years + 1, paths)
+        require_number(ceiling=ceiling)
+        investing = as_investing(policy, self.years)
+        if callable(policy):  # an OptimalPolicy is then asked in her own money, as it stands
+            investing = ByFunction(checked(policy, "share in equities"))
+        require(
+            investing.ceiling(self.years) == inf,
+            "A Member has nowhere to keep surplus cash, which this strategy takes out. Use follow, with a Saver.",
         )
-        for year, now in enumerate(course):
-            fund[year], shares[year : year + 1] = now.fund, now.share
+
+        def payment(year: int, fund: Array) -> Array:
+            return self.contribution_rate * incomes[year]
+
+        def share(year: int, fund: Array, wealth: Array) -> Array | float:
+            return investing.decide(Situation(year, fund, wealth, incomes[year], self.incomes[0]))
+
+        course = years_of_saving(self.initial_fund, returns, payment, share, lost_above=ceiling)
+        fund = np.empty((self.years + 1, paths))
+        shares = np.empty((self.years, paths))
+        for year in range(self.years):
+            now = next(course)
+            fund[year] = now.fund
+            shares[year] = now.share
+        fund[-1] = next(course).fund
         return Career(fund, shares, fund[-1] / (self.annuity * incomes[-1]))
 
-    def lifestyling(self, switching_years: int = 10) -> Policy:
-        """All in equities, then falling in equal steps that would reach 0 on the day of retirement."""
+    def lifestyling(self, switching_years: int = 10) -> Decision:
+        """All in equities, and then falling over ``switching_years`` in equal steps, to 0 on the day of retirement."""
         shares = lifestyle(self.years + 1, switching_years)
         return lambda year, fund, income: float(shares[year])
+
+    def __repr__(self) -> str:
+        return short_repr(self)

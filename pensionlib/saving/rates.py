@@ -1,60 +1,145 @@
 """How much a saver must pay in, for a chance of her target or to expect it."""
 
+import warnings
 from dataclasses import replace
-from math import nan
+from math import inf, nan
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pensionlib.errors import require
+from pensionlib.common.decisions import takes
+from pensionlib.common.slips import doubt_share, require_finite
+from pensionlib.errors import InputWarning, require
 from pensionlib.markets import Returns, TwoAssets
-from pensionlib.saving.accumulation import GlidePath, SavingsPlan
-from pensionlib.saving.saver import Saver, follow
-from pensionlib.saving.strategies import Design
+from pensionlib.saving.following import Design, follow
+from pensionlib.saving.glide_paths import GlidePath
+from pensionlib.saving.investing import AnyStrategy, Strategy
+from pensionlib.saving.saver import Saver, SavingsPlan, as_plan, require_saver
+from pensionlib.saving.shortfall import QuadraticShortfall
+from pensionlib.saving.target_driven import OptimalPolicy
 
-_CLOSE, _MOST_TRIES = 0.001, 14
+#: A rate will do if its chance is this near to the one wanted.
+_CLOSE = 0.001
+_MOST_TRIES = 14
 
 
-def needed_rate(saver: Saver, design: Design, returns: Returns, confidence: float) -> float:
-    """The contribution rate at which the target is reached with this chance.
+class _Trial(NamedTuple):
+    """``margin`` is the share by which the wealth that is reached with the chance wanted passes the target."""
 
-    The strategy is designed afresh at each rate. The answer is 0 if the fund is enough, and may be above 1.
+    rate: float
+    chance: float
+    margin: float
+
+
+def needed_rate(saver: Saver, design: Design | AnyStrategy, returns: Returns, confidence: float) -> float:
+    """The contribution rate at which a saver reaches her target with a given chance.
+
+    Parameters
+    ----------
+    saver
+        Her own contribution rate is ignored.
+    design
+        A function of the saver that makes a strategy, such as one of the `designs`. It is called afresh at each rate.
+        A constant share, a `GlidePath` or a function of (year, fund, salary) will do too.
+    returns
+        Real growth factors as years x paths.
+    confidence
+        The chance wanted, between 0 and 1.
+
+    Returns
+    -------
+    float
+        A fraction of salary. It is 0 if her fund is enough, may be above 1, and is ``nan`` if no rate was found.
+
+    Examples
+    --------
+    >>> from pensionlib.markets import Lognormal
+    >>> saver = Saver(salary=50_000, contribution_rate=0.1, years=30)
+    >>> market = TwoAssets(Lognormal.from_moments(0.08, 0.18), bond_growth=1.01)
+    >>> returns = market.sample(30, 50_000, np.random.default_rng(1))
+    >>> round(needed_rate(saver, 0.6, returns, confidence=0.8), 2)
+    0.32
     """
-    require(0 < confidence < 1, f"confidence must be between 0 and 1, not {confidence}.")
-    chances: dict[float, float] = {}
-    margins: dict[float, float] = {}
+    require_saver(saver)
+    require_finite(confidence=confidence)
+    require(0 < confidence < 1, f"confidence must be between 0 and 1, not {confidence}. For 80%, write 0.8.")
+    design = _as_design(design)
 
-    def attempt(rate: float) -> None:
-        changed = replace(saver, contribution_rate=rate)
-        journey = follow(changed, design(changed), returns)
-        chances[rate] = float(journey.reached.mean())
-        # Unlike the chance, this percentile of wealth is nearly a straight line in the rate.
-        margins[rate] = float(np.quantile(journey.wealth[-1], 1 - confidence)) / saver.target - 1
+    def attempt(rate: float) -> _Trial:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "contribution_rate", InputWarning)  # the search may well pass 100%
+            changed = replace(saver, contribution_rate=rate)
+            journey = follow(changed, design(changed), returns)
+        wealth = float(np.quantile(journey.wealth[-1], 1 - confidence))
+        return _Trial(float(rate), float(journey.reached.mean()), wealth / saver.target - 1)
 
-    if saver.initial_fund:
-        attempt(0.0)
-    else:
-        chances[0.0], margins[0.0] = 0.0, -1.0
-    if chances[0.0] >= confidence:
+    saving_nothing = attempt(0.0) if saver.initial_fund else _Trial(0.0, 0.0, -1.0)
+    if saving_nothing.chance >= confidence:
         return 0.0
-    attempt(saver.target / saver.plan.salaries[:-1].sum() / 2)
+    with_no_interest = saver.target / saver.plan.salaries[:-1].sum()
+    trials = [saving_nothing, attempt(with_no_interest / 2)]
+
     for _ in range(_MOST_TRIES):
-        enough = [rate for rate in chances if chances[rate] >= confidence]
-        high = min(enough, default=np.inf)
-        low = max(rate for rate in chances if rate < high)
-        nearest = sorted(chances, key=lambda rate: abs(chances[rate] - confidence))
-        if abs(chances[nearest[0]] - confidence) <= _CLOSE:
-            return nearest[0]
+        nearest = min(trials, key=lambda trial: abs(trial.chance - confidence))
+        if abs(nearest.chance - confidence) <= _CLOSE:
+            return nearest.rate
+        high = min((trial.rate for trial in trials if trial.chance >= confidence), default=inf)
+        low = max(trial.rate for trial in trials if trial.rate < high)
         if high - low < 1e-4 * low:
             break
-        a, b = sorted(margins, key=lambda rate: abs(margins[rate]))[:2]
-        guess = a - margins[a] * (b - a) / (margins[b] - margins[a]) if margins[a] != margins[b] else nan
-        attempt(guess if low < guess < min(high, 100 * low or high) else (low + high) / 2 if enough else 4 * low)
-    return min((rate for rate in chances if chances[rate] >= confidence), default=nan)
+        trials.append(attempt(_next_rate(trials, low, high)))
+    return min((trial.rate for trial in trials if trial.chance >= confidence), default=nan)
+
+
+def _next_rate(trials: list[_Trial], low: float, high: float) -> float:
+    """The answer lies between ``low``, which is too little, and ``high``, which is enough."""
+    # Unlike the chance, the margin is nearly a straight line in the rate. So try where that line crosses zero.
+    best, second = sorted(trials, key=lambda trial: abs(trial.margin))[:2]
+    if best.margin != second.margin:
+        guess = best.rate - best.margin * (second.rate - best.rate) / (second.margin - best.margin)
+        is_wild = low > 0 and guess >= 100 * low
+        if low < guess < high and not is_wild:
+            return guess
+    if high == inf:  # nothing has been enough yet
+        return 4 * low
+    return (low + high) / 2
+
+
+def _as_design(design: Any) -> Design:
+    if callable(design) and not isinstance(design, type) and takes(design, 1):
+        return design
+    share, payment = design if isinstance(design, Strategy) else (design, None)
+    require(
+        payment is None and not isinstance(share, QuadraticShortfall | OptimalPolicy),
+        "This strategy was made for one contribution rate. Pass a function of the saver that makes it afresh, "
+        "such as one of designs(market, 0.6, returns).",
+    )
+    return lambda saver: design
 
 
 def reach(plan: SavingsPlan, market: TwoAssets, target: float, share: float) -> tuple[float, float]:
-    """Expected final wealth with a constant share, and the contribution rate that would make it the target."""
+    """What a constant mix is expected to give, and what it would take to expect the target.
+
+    Parameters
+    ----------
+    plan
+        The salary and the payments.
+    market
+        Its years must be independent.
+    target
+        A final wealth, in the plan's money.
+    share
+        In equities, as a fraction.
+
+    Returns
+    -------
+    tuple
+        The expected final wealth, and the contribution rate at which that would be the target.
+    """
+    plan = as_plan(plan)
+    require_finite(target=target, share=share)
+    doubt_share(5, share=share)
     mix = GlidePath(np.full(plan.years, share))
-    expected = mix.moments(plan, market)[0]
-    per_unit = mix.moments(replace(plan, contribution_rate=1.0, initial_fund=0.0), market)[0]
-    return expected, max(plan.contribution_rate + (target - expected) / per_unit, 0.0)
+    expected, _ = mix.moments(plan, market)
+    per_unit_of_rate, _ = mix.moments(replace(plan, contribution_rate=1.0, initial_fund=0.0), market)
+    return expected, max(plan.contribution_rate + (target - expected) / per_unit_of_rate, 0.0)

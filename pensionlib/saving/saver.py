@@ -1,26 +1,113 @@
-"""A saver, a strategy of any kind, and what becomes of her on each path of a market."""
+"""A saver with a known salary, who pays in and rebalances at the start of each year."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from numbers import Real
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from pensionlib.common.arrays import Array
-from pensionlib.common.decisions import Decision, checked
-from pensionlib.errors import InputError, require
-from pensionlib.markets import Returns
-from pensionlib.saving.accumulation import Investing, SavingsPlan
-from pensionlib.saving.engine import years_of_saving
+from pensionlib.common.slips import (
+    doubt_rate,
+    doubt_share,
+    keep_whole,
+    require_finite,
+    require_kind,
+    require_not_negative,
+    require_number,
+    require_positive,
+)
+from pensionlib.errors import require
 
-if TYPE_CHECKING:
-    import pandas as pd
+
+@dataclass(frozen=True)
+class SavingsPlan:
+    r"""What a saver pays in: a share of a growing salary, for a number of years.
+
+    .. math:: S_t = S_0\,e^{g t}, \qquad C_t = c\,S_t, \qquad t = 0, \dots, T - 1
+
+    This is the saver of Forsyth and Vetzal. A `Saver` adds a target, a fee and a limit on borrowing.
+
+    Attributes
+    ----------
+    salary
+        :math:`S_0`, per year, in any money. All other amounts are then in the same.
+    salary_growth
+        :math:`g`, the continuous yearly rate of growth above prices, as a fraction.
+    contribution_rate
+        :math:`c`, as a fraction of salary.
+    years
+        :math:`T`, the number of yearly payments. She retires a year after the last.
+    initial_fund
+        What she has before the first payment.
+    """
+
+    salary: float
+    salary_growth: float
+    contribution_rate: float
+    years: int
+    initial_fund: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_positive(salary=self.salary)
+        doubt_rate(salary_growth=self.salary_growth)
+        require_not_negative(initial_fund=self.initial_fund)
+        require_finite(contribution_rate=self.contribution_rate)
+        require(
+            self.contribution_rate > 0 or (self.contribution_rate == 0 and self.initial_fund > 0),
+            f"contribution_rate must be above 0, or 0 with an initial_fund; got {self.contribution_rate}.",
+        )
+        doubt_share(1, contribution_rate=self.contribution_rate)
+        keep_whole(self, "years", least=1)
+
+    @property
+    def salaries(self) -> Array:
+        """The salary at times 0 to T."""
+        return self.salary * np.exp(self.salary_growth * np.arange(self.years + 1))
+
+    @property
+    def contributions(self) -> Array:
+        """The payments at times 0 to T - 1."""
+        return self.contribution_rate * self.salaries[:-1]
+
+    def target(self, replacement_ratio: float, withdrawal_rate: float) -> float:
+        """The wealth that pays for a pension.
+
+        Parameters
+        ----------
+        replacement_ratio
+            The pension wanted, as a fraction of the final salary.
+        withdrawal_rate
+            The fraction of that wealth which is drawn each year.
+        """
+        doubt_share(3, replacement_ratio=replacement_ratio)
+        require_positive(withdrawal_rate=withdrawal_rate)
+        doubt_share(1, withdrawal_rate=withdrawal_rate)
+        return float(replacement_ratio * self.salaries[-1] / withdrawal_rate)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Saver:
-    """The salary, payments and target of a `SavingsPlan`, with a continuous yearly ``fee`` and a limit on borrowing."""
+    """A saver and her target. Start here: every strategy can be followed by her.
+
+    Attributes
+    ----------
+    salary, contribution_rate, years, initial_fund, salary_growth
+        As for a `SavingsPlan`. Rates are fractions, and all money is in the units of ``salary``.
+    replacement_ratio
+        The pension wanted, as a fraction of the final salary.
+    withdrawal_rate
+        The fraction of her final wealth that she will draw each year.
+    fee
+        A continuous yearly charge on the fund, as a fraction.
+    max_leverage
+        The highest share in equities. Above 1, she borrows.
+
+    Examples
+    --------
+    >>> saver = Saver(salary=50_000, contribution_rate=0.2, years=30)
+    >>> round(saver.target)
+    914842
+    """
 
     salary: float
     contribution_rate: float
@@ -33,111 +120,51 @@ class Saver:
     max_leverage: float = 1.0
 
     def __post_init__(self) -> None:
-        require(isinstance(self.years, int | np.integer), f"years must be a whole number, not {self.years!r}.")
+        keep_whole(self, "years", least=1)
+        require_number(fee=self.fee, max_leverage=self.max_leverage)
         require(0 <= self.fee < 1, f"fee is a fraction, such as 0.005, not {self.fee}.")
+        doubt_share(0.1, fee=self.fee)
         require(self.max_leverage > 0, f"max_leverage must be above 0, not {self.max_leverage}.")
         require(self.target > 0, f"replacement_ratio must be above 0, not {self.replacement_ratio}.")
 
     @property
     def plan(self) -> SavingsPlan:
+        """Her salary and payments."""
         return SavingsPlan(self.salary, self.salary_growth, self.contribution_rate, self.years, self.initial_fund)
 
     @property
     def target(self) -> float:
+        """The wealth that she wants at retirement."""
         return self.plan.target(self.replacement_ratio, self.withdrawal_rate)
 
     def on_course(self, growth: float) -> Array:
-        """The fund at times 0 to T from which the planned payments reach the target, at this yearly growth factor."""
-        funds = [self.target]
-        for paid in self.plan.contributions[::-1]:
-            funds.insert(0, funds[0] / growth - paid)
-        return np.array(funds)
+        """The fund at times 0 to T from which the planned payments just reach the target.
+
+        Parameters
+        ----------
+        growth
+            The factor by which the fund is to grow each year: 1.04 for 4%.
+        """
+        require_finite(growth=growth)
+        require(growth > 0.5, f"growth is a factor such as 1.04, not {growth}.")
+        payments = self.plan.contributions
+        funds = np.full(self.years + 1, self.target)
+        for year in reversed(range(self.years)):
+            funds[year] = funds[year + 1] / growth - payments[year]
+        return funds
 
 
-class Strategy(NamedTuple):
-    """A rule for the share in equities, and one for the payment in money. Without the second she pays as planned.
-
-    Each is a number, or a function of (year, fund, salary) that gives a number or one for each path. The year counts
-    from 0, and the fund is before that year's payment. ``share`` may also be a `GlidePath` or a `QuadraticShortfall`.
-    """
-
-    share: float | Decision | Investing
-    payment: float | Decision | None = None
-
-
-#: A strategy that only invests need not be wrapped.
-AnyStrategy = Strategy | float | Decision | Investing
+def as_plan(plan: Any) -> SavingsPlan:
+    """A `Saver` will do for her plan, unless she has terms that a plan would drop."""
+    if isinstance(plan, Saver):
+        require(
+            plan.fee == 0 and plan.max_leverage == 1,
+            "This function takes a SavingsPlan, which has no fee and no max_leverage. To ignore hers, pass saver.plan.",
+        )
+        return plan.plan
+    require_kind("plan", plan, SavingsPlan, "a SavingsPlan or a Saver")
+    return plan
 
 
-class Journey(NamedTuple):
-    """On each path: wealth at times 0 to T, surplus cash included; each year's payment over salary; and its share."""
-
-    wealth: Array
-    rates: Array
-    shares: Array
-    #: Whether the target was reached, on each path.
-    reached: np.ndarray
-
-
-def follow(saver: Saver, strategy: AnyStrategy, returns: Returns) -> Journey:
-    """Follow one strategy along returns of shape years x paths. A saver who is in debt holds no equities."""
-    returns = _usable(returns, saver.years)
-    investing, paying = strategy if isinstance(strategy, Strategy) else (strategy, None)
-    salaries, planned, paths = saver.plan.salaries, saver.plan.contributions, returns.equity.shape[1]
-    pay = None if paying is None else checked(_as_function(paying), "payment")
-    cure = "A share is a fraction, so 60% is 0.6. To borrow, raise the saver's max_leverage."
-    # The papers' rules of wealth see the fund after the payment, and may take out a surplus.
-    by_wealth: Any = investing if hasattr(investing, "ceiling") else None
-    rule = (lambda year, wealth, _: by_wealth.share(year, wealth)) if by_wealth else _as_function(investing)
-    invest = checked(rule, "share in equities", 0, saver.max_leverage, cure)
-    course = years_of_saving(
-        saver.initial_fund,
-        returns,
-        lambda year, fund: pay(year, fund, salaries[year]) if pay else planned[year],
-        lambda year, fund, wealth: np.multiply(invest(year, wealth if by_wealth else fund, salaries[year]), wealth > 0),
-        ceiling=by_wealth.ceiling if by_wealth else None,
-        fee=saver.fee,
-    )
-    wealth, (rates, shares) = np.empty((saver.years + 1, paths)), np.empty((2, saver.years, paths))
-    cash: Array | float = 0.0  # the surplus that was taken out before this year
-    for year, now in enumerate(course):
-        if year < saver.years:
-            wealth[year], rates[year], shares[year] = now.fund + cash, now.paid / salaries[year], now.share
-            cash = now.surplus * returns.bond[year]
-    wealth[-1] = now.fund + now.surplus
-    return Journey(wealth, rates, shares, wealth[-1] >= saver.target * (1 - 1e-9))
-
-
-def compare(saver: Saver, strategies: Mapping[str, AnyStrategy], returns: Returns) -> "pd.DataFrame":
-    """A row for each strategy, on the same paths: final wealth, the chance of the target, and the mean saving rate."""
-    import pandas as pd  # slow to import, and the command line seldom needs it
-
-    rows = {}
-    for name, strategy in strategies.items():
-        try:
-            wealth, rates, _, reached = follow(saver, strategy, returns)
-        except InputError as error:
-            raise InputError(f"{name}: {error}") from None
-        p5, median = np.quantile(wealth[-1], [0.05, 0.5])
-        rows[name] = wealth[-1].mean(), median, p5, reached.mean(), rates.mean()
-    return pd.DataFrame(list(rows.values()), list(rows), ["mean", "median", "p5", "p_target", "mean_rate"])
-
-
-def _as_function(rule: object) -> Decision:
-    return (lambda *_: float(rule)) if isinstance(rule, Real) else rule  # type: ignore[return-value]
-
-
-def _usable(returns: Returns, years: int) -> Returns:
-    require(
-        isinstance(returns, tuple) and len(returns) == 2 and np.ndim(returns[0]) == 2,
-        "returns must be Returns(equity, bond): growth factors as years x paths, such as a market's sample gives.",
-    )
-    equity = np.asarray(returns[0], dtype=float)
-    require(len(equity) == years, f"The saver needs {years} years of returns, as years x paths, not {equity.shape}.")
-    require(np.shape(returns[1]) in ((), equity.shape, (years, 1)), f"The bond's shape must be {equity.shape} too.")
-    usable = Returns(equity, np.broadcast_to(returns[1], equity.shape))
-    require(
-        all(asset.min() >= 0 and 0.5 < asset.mean() < np.inf for asset in usable),
-        "returns must hold growth factors, such as 1.05 for a return of 5%, and no NaN.",
-    )
-    return usable
+def require_saver(saver: Any) -> None:
+    require_kind("saver", saver, Saver, "a Saver, such as Saver(salary=50_000, contribution_rate=0.2, years=30)")

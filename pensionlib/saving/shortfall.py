@@ -1,30 +1,24 @@
-"""The strategy that minimises the mean square shortfall from a goal, by dynamic programming over wealth.
-
-Wealth above a *ceiling* would reach the goal in bonds alone, and is taken out as surplus cash. The grid of each
-year ends at its ceiling. It holds the root of the value, which is nearly a straight line and so interpolates well.
-"""
+"""The strategy that minimises the mean square shortfall from a goal. Its programme is in `shortfall_grid`."""
 
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from math import sqrt
-from typing import Any
 
 import numpy as np
-import scipy
-from numpy.typing import NDArray
 
-from pensionlib.common.arrays import Array
+from pensionlib.common.arrays import Array, short_repr
+from pensionlib.common.slips import require_positive, warn, whole
 from pensionlib.errors import require
 from pensionlib.markets import TwoAssets
-from pensionlib.markets.returns import normal_weights
-from pensionlib.saving.accumulation import GlidePath, SavingsPlan, require_within_reach
+from pensionlib.markets.two_assets import require_solvable
+from pensionlib.saving.glide_paths import GlidePath, require_within_reach
+from pensionlib.saving.investing import Situation
+from pensionlib.saving.saver import SavingsPlan, as_plan
+from pensionlib.saving.shortfall_grid import backward_induction
 
 #: The goal is searched for up to this multiple of the highest expected wealth.
 _FARTHEST = 200.0
-#: After a Newton step this small, the error left in a share is about its square.
-_SETTLED = 0.03
 #: A grid is fine enough if one with half as many points moves the expected wealth by less than this share.
 _AGREEMENT = 0.005
 _GRIDS = (120, 240, 480, 960)
@@ -32,7 +26,24 @@ _GRIDS = (120, 240, 480, 960)
 
 @dataclass(frozen=True, eq=False)
 class QuadraticShortfall:
-    """The best equity share at each year's grid of wealth, and the outcome that the programme expects."""
+    r"""The shares in equities that minimise the mean square shortfall of final wealth from a goal.
+
+    .. math:: \min\; E\bigl[\min(W_T - G,\, 0)^2\bigr]
+
+    Wealth above a year's *ceiling* would reach the goal in bonds alone, and is taken out as surplus cash. Make one
+    with `quadratic_shortfall` or `for_goal`.
+
+    Attributes
+    ----------
+    goal
+        :math:`G`, in the plan's money.
+    wealth
+        The grid of wealth, after the payment, at each of times 0 to T. Each row ends at its ceiling.
+    shares
+        The best share at each of those, for years 0 to T - 1.
+    mean, sd
+        Of final wealth, surplus aside, as the programme expects it.
+    """
 
     goal: float
     wealth: Array
@@ -40,50 +51,126 @@ class QuadraticShortfall:
     mean: float
     sd: float
 
-    def share(self, year: int, wealth: Array) -> Array:
-        return np.interp(wealth, self.wealth[year], self.shares[year])
-
-    def ceiling(self, year: int) -> float:
-        return float(self.wealth[year, -1])
-
     @classmethod
     def for_goal(
         cls, plan: SavingsPlan, market: TwoAssets, goal: float, max_leverage: float = 1.0, points: int | None = None
     ) -> "QuadraticShortfall":
-        """Minimise E[min(W - goal, 0)^2], on ``points`` levels of wealth and half as many returns.
+        """Solve for a given goal.
 
-        Without ``points``, the grid is refined from 120 until it passes its own check, and a warning says if none does.
+        Parameters
+        ----------
+        plan, market, max_leverage, points
+            As for `quadratic_shortfall`.
+        goal
+            In the plan's money.
         """
+        plan = as_plan(plan)
         return _refined(lambda size: solve(plan, market, goal, max_leverage, size), plan, market, max_leverage, points)
+
+    @property
+    def years(self) -> int:
+        """The horizon."""
+        return len(self.shares)
+
+    def share(self, year: int, wealth: Array) -> Array:
+        """The best share in this ``year``, for ``wealth`` that includes the year's payment."""
+        return np.interp(wealth, self.wealth[year], self.shares[year])
+
+    def decide(self, now: Situation) -> Array:
+        """The best share ``now``. See `Investing`."""
+        if now.year == 0 and not 0.1 < self.goal / now.first_salary < 3000:
+            warn(
+                f"The strategy's goal is {self.goal:,.0f}, and the saver earns {now.first_salary:,.0f}. "
+                "Are both in the same money? Solve for her own plan."
+            )
+        return self.share(now.year, now.wealth)
+
+    def ceiling(self, year: int) -> float:
+        """The wealth in this ``year`` that reaches the goal in bonds alone."""
+        return float(self.wealth[year, -1])
+
+    def __repr__(self) -> str:
+        return short_repr(self)
+
+
+def quadratic_shortfall(
+    plan: SavingsPlan, market: TwoAssets, expected_wealth: float, max_leverage: float = 1.0, points: int | None = None
+) -> QuadraticShortfall:
+    """The `QuadraticShortfall` strategy whose goal gives an expected final wealth, surplus cash aside.
+
+    Parameters
+    ----------
+    plan
+        The salary and the payments.
+    market
+        Its equities must be `Lognormal`, `Normal` or `Kou`.
+    expected_wealth
+        At the horizon, in the plan's money.
+    max_leverage
+        The highest share in equities. Above 1, the saver borrows.
+    points
+        The levels of wealth in the grid, from 20 to 2,000. It has half as many returns. Without this, the grid is
+        refined from 120 until it agrees with one half as fine, and a warning says if none does.
+
+    Returns
+    -------
+    QuadraticShortfall
+        If no goal gives that mean, `OutOfReach` is raised.
+
+    Examples
+    --------
+    The further wealth falls behind, the more she holds in equities:
+
+    >>> from pensionlib.markets import Lognormal
+    >>> market = TwoAssets(Lognormal.from_moments(0.08, 0.18), bond_growth=1.01)
+    >>> best = quadratic_shortfall(SavingsPlan(50, 0.0127, 0.2, 30), market, expected_wealth=800)
+    >>> best.share(year=20, wealth=np.array([300, 500, 700])).round(1)
+    array([1. , 0.6, 0. ])
+    """
+    plan = as_plan(plan)
+    require_solvable(market)
+    require_positive(max_leverage=max_leverage)
+    safe, _ = GlidePath(np.zeros(plan.years)).moments(plan, market)
+    boldest, _ = GlidePath(np.full(plan.years, max_leverage)).moments(plan, market)
+    require_within_reach(expected_wealth, safe, boldest)
+
+    def on_grid(size: int) -> QuadraticShortfall:
+        return _with_mean(expected_wealth, _FARTHEST * boldest, lambda G: solve(plan, market, G, max_leverage, size))
+
+    best = _refined(on_grid, plan, market, max_leverage, points)
+    # Insolvency and surplus cash keep the highest mean a little below that of the boldest constant share.
+    if best.mean < expected_wealth * (1 - 1e-3):
+        require_within_reach(expected_wealth, safe, best.mean)
+    return best
 
 
 def solve(plan: SavingsPlan, market: TwoAssets, goal: float, max_leverage: float, points: int) -> QuadraticShortfall:
-    """The programme on one grid, unchecked."""
-    require(max_leverage > 0, f"max_leverage must be above 0, not {max_leverage}.")
+    """The programme on one grid, with no check that the grid is fine enough."""
+    require_solvable(market)
+    require_positive(goal=goal, max_leverage=max_leverage)
     require(20 <= points <= 2000, f"points must be from 20 to 2,000, not {points}.")
-    scores = np.linspace(-5.5, 5.5, points // 2)
-    chances, excess = normal_weights(scores), market.equity.growth_at(scores) - market.bond_growth
-    payments = np.append(plan.contributions, 0.0)
+    payments = plan.contributions
     payments[0] += plan.initial_fund
-    ceilings = [goal]
-    for paid in payments[:0:-1]:
-        ceilings.insert(0, (ceilings[0] - paid) / market.bond_growth)
-    require(ceilings[0] > 0, f"Later contributions reach a goal of {goal:,.0f} in bonds alone.")
-    grids = np.outer(ceilings, _layout(points, max_leverage, ceilings[0] / payments.sum()))
+    return QuadraticShortfall(goal, *backward_induction(payments, market, goal, max_leverage, points))
 
-    shares = np.zeros((plan.years + 1, grids.shape[1]))
-    distance, mean = goal - grids[-1], grids[-1]
-    highest = np.where(grids[0] >= 0, max_leverage, 0.0)
-    for year in reversed(range(plan.years)):
-        # Returns run down the rows, so that each row is sorted and interpolation need not search.
-        sure, risky = market.bond_growth * grids[year] + payments[year + 1], np.outer(excess, grids[year])
-        shares[year] = _best_shares(shares[year + 1], highest, sure, risky, chances, grids[year + 1], distance)
-        # As one complex number, two functions are interpolated for the price of one.
-        later = _unbiased(distance + 1j * mean, grids[year + 1])
-        reached = np.interp(sure + shares[year] * risky, grids[year + 1], later)
-        distance, mean = np.sqrt(chances @ reached.real**2), chances @ reached.imag
-    expected, away = (float(np.interp(payments[0], grids[0], levels)) for levels in (mean, distance))
-    return QuadraticShortfall(goal, grids, shares[:-1], expected, sqrt(max(away**2 - (goal - expected) ** 2, 0.0)))
+
+def _with_mean(wanted: float, farthest: float, for_goal: Callable[[float], QuadraticShortfall]) -> QuadraticShortfall:
+    """Search for the goal that gives this mean. If even the farthest goal falls short, that one is returned."""
+    from scipy.optimize import brentq
+
+    @cache
+    def solved(step: float) -> QuadraticShortfall:
+        """Goals from the mean itself, at step 0, to the farthest at 1. The mean is nearly linear in the step."""
+        return for_goal(wanted / (1 - step * (1 - wanted / farthest)))
+
+    def miss(step: float) -> float:
+        gap = solved(step).mean / wanted - 1
+        return 0.0 if abs(gap) < 1e-5 else gap
+
+    for far_enough in (0.4, 1.0):
+        if miss(far_enough) >= 0:
+            return solved(brentq(miss, 0.0, far_enough, xtol=1e-7))
+    return solved(1.0)
 
 
 def _refined(
@@ -94,11 +181,13 @@ def _refined(
     points: int | None,
 ) -> QuadraticShortfall:
     """The solution on the first grid that agrees with one half as fine."""
-    for size in _GRIDS if points is None else (points,):
+    sizes = _GRIDS if points is None else (whole("points", points),)
+    for size in sizes:
         found = on_grid(size)
         if max_leverage <= 1 and size >= _GRIDS[0] and found.goal < 2 * found.mean:
             return found  # wealth is then confined to a range that this grid resolves
-        gap = abs(solve(plan, market, found.goal, max_leverage, max(size // 2, 20)).mean / found.mean - 1)
+        coarse = solve(plan, market, found.goal, max_leverage, max(size // 2, 20))
+        gap = abs(coarse.mean / found.mean - 1)
         if gap < _AGREEMENT:
             return found
     warnings.warn(
@@ -107,97 +196,3 @@ def _refined(
         stacklevel=3,
     )
     return found
-
-
-def quadratic_shortfall(
-    plan: SavingsPlan, market: TwoAssets, expected_wealth: float, max_leverage: float = 1.0, points: int | None = None
-) -> QuadraticShortfall:
-    """The strategy whose goal gives this expected wealth, surplus cash aside. Raises `OutOfReach` if none does.
-
-    ``points`` is as in `QuadraticShortfall.for_goal`.
-    """
-    safe, boldest = (GlidePath.linear(p, p, plan.years).moments(plan, market)[0] for p in (0.0, max_leverage))
-    require_within_reach(expected_wealth, safe, boldest)
-
-    def calibrated(size: int) -> QuadraticShortfall:
-        @cache
-        def solved(step: float) -> QuadraticShortfall:
-            """Goals from the target itself, at step 0, to a remote one at 1. The mean is near linear in the step."""
-            goal = expected_wealth / (1 - step * (1 - expected_wealth / (_FARTHEST * boldest)))
-            return solve(plan, market, goal, max_leverage, size)
-
-        def miss(step: float) -> float:
-            gap = solved(step).mean / expected_wealth - 1
-            return 0.0 if abs(gap) < 1e-5 else gap
-
-        reach = next((step for step in (0.4, 1.0) if miss(step) >= 0), None)
-        return solved(1.0 if reach is None else scipy.optimize.brentq(miss, 0.0, reach, xtol=1e-7))
-
-    best = _refined(calibrated, plan, market, max_leverage, points)
-    # Insolvency and surplus cash keep the highest mean a little below that of the boldest constant share.
-    if best.mean < expected_wealth * (1 - 1e-3):
-        require_within_reach(expected_wealth, safe, best.mean)
-    return best
-
-
-def _layout(points: int, max_leverage: float, ambition: float) -> Array:
-    """Wealth as a share of the ceiling: close together at both ends, and below zero if leverage can lead there.
-
-    The further the ceiling lies above the sum of the contributions, the more the points lean towards zero.
-    """
-    lean = np.log1p(ambition)
-    solvent = np.expm1(lean * np.sin(np.linspace(0, np.pi / 2, points)) ** 2) / np.expm1(lean)
-    debts = -(max_leverage - 1) * np.linspace(1, 0, points // 6, endpoint=False) ** 3
-    return np.append(debts, solvent) if max_leverage > 1 else solvent
-
-
-def _best_shares(
-    start: Array, highest: Array, sure: Array, risky: Array, chances: Array, later: Array, distance: Array
-) -> Array:
-    """The shares that minimise the mean of distance(sure + share * risky)^2, by Newton's method.
-
-    Next year's shares are so good a start that one or two steps usually do. A bracket guards against the rest.
-    """
-    slope = distance * _derivative(distance, later)
-    derivatives = slope + 1j * np.maximum(_derivative(slope, later), 0.0)
-    shares, low, high = start.copy(), np.full_like(start, -np.inf), np.full_like(start, np.inf)
-    moving = np.flatnonzero(risky[0])
-    for _ in range(30):
-        stake, now = risky[:, moving], shares[moving]
-        reached = np.interp(sure[moving] + now * stake, later, derivatives, right=0.0)
-        first, second = chances @ (reached.real * stake), chances @ (reached.imag * stake**2)
-        low[moving], high[moving] = np.where(first < 0, now, low[moving]), np.where(first < 0, high[moving], now)
-        step = np.clip(now - first / np.maximum(second, 1e-100), 0.0, highest[moving])
-        inside = (step == now) | ((low[moving] < step) & (step < high[moving]))
-        middle = (np.maximum(low[moving], 0.0) + np.minimum(high[moving], highest[moving])) / 2
-        shares[moving] = np.where(inside, step, middle)
-        moving = moving[np.abs(shares[moving] - now) > _SETTLED]
-        if not len(moving):
-            break
-    empty = np.flatnonzero(risky[0] == 0)
-    shares[empty], shares[-1] = shares[empty + 1], 0.0
-    return shares
-
-
-def _chords(values: NDArray[Any], points: Array) -> tuple[Array, NDArray[Any]]:
-    """The width of each interval between the points, and the slope across it."""
-    steps = points[1:] - points[:-1]
-    return steps, (values[1:] - values[:-1]) / steps
-
-
-def _derivative(values: Array, points: Array) -> Array:
-    """Like ``numpy.gradient``, whose checks cost more than its work on arrays this small."""
-    steps, slopes = _chords(values, points)
-    between = (slopes[:-1] * steps[1:] + slopes[1:] * steps[:-1]) / (steps[1:] + steps[:-1])
-    return np.concatenate([slopes[:1], between, slopes[-1:]])
-
-
-def _unbiased(values: NDArray[Any], points: Array) -> NDArray[Any]:
-    """Values moved against their curvature, so that chords between them are right on average.
-
-    A plain chord always errs to one side of a curve, and over many years that bias would add up.
-    """
-    steps, slopes = _chords(values, points)
-    moved = values.copy()
-    moved[1:-1] -= (slopes[1:] - slopes[:-1]) * steps[1:] * steps[:-1] / (6 * (steps[1:] + steps[:-1]))
-    return moved

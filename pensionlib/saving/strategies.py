@@ -1,113 +1,65 @@
 """The papers' strategies, fitted to any saver. None is tuned to a mean, so no target is out of reach."""
 
-from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
-from math import exp
+from math import exp, log
 
 import numpy as np
 
 from pensionlib.common.arrays import Array
 from pensionlib.common.decisions import Decision
+from pensionlib.common.slips import doubt_share
 from pensionlib.markets import Returns, TwoAssets
 from pensionlib.markets.moments import growth_moments
+from pensionlib.markets.two_assets import require_solvable, require_two_assets, usable_returns
 from pensionlib.saving import shortfall
-from pensionlib.saving.accumulation import GlidePath, Investing, accumulate, falling
+from pensionlib.saving.following import Design, accumulate, has_reached
+from pensionlib.saving.glide_paths import GlidePath, falling, lifestyle
+from pensionlib.saving.grids import Solver
+from pensionlib.saving.investing import Investing, Strategy
 from pensionlib.saving.member import Member
 from pensionlib.saving.preferences import LossAversion
-from pensionlib.saving.saver import AnyStrategy, Saver, Strategy
-from pensionlib.saving.switching import lifestyle
-from pensionlib.saving.target_driven import Solver, optimal_policy
+from pensionlib.saving.saver import Saver, require_saver
+from pensionlib.saving.target_driven import optimal_policy
 from pensionlib.saving.targeted import TargetedPlan
-
-#: Makes a strategy for a saver.
-Design = Callable[[Saver], AnyStrategy]
 
 _FEELINGS = LossAversion(4.5, 0.44, 0.88, interim_weight=0.5, patience=0.97)
 #: With a certain salary, few incomes are needed.
 _QUICK = Solver(funds=100, incomes=4, shares=21, shocks=21, follows=True)
 _TRIAL_PATHS = 5000
-
-
-def _mean_growth(saver: Saver, market: TwoAssets, share: float) -> float:
-    """Of a constant mix, after the fee."""
-    return exp(-saver.fee) * (market.bond_growth + share * (growth_moments(market.equity)[0] - market.bond_growth))
-
-
-class _AfterFee:
-    """Equities as the saver earns them, for the solvers."""
-
-    def __init__(self, market: TwoAssets, fee: float) -> None:
-        self.equity, self.kept = market.equity, exp(-fee)
-
-    def growth_at(self, scores: Array) -> Array:
-        return self.kept * self.equity.growth_at(scores)
-
-    def sample(self, periods: int, paths: int, rng: np.random.Generator) -> Array:
-        return self.kept * self.equity.sample(periods, paths, rng)
-
-
-def _net(saver: Saver, market: TwoAssets) -> TwoAssets:
-    return TwoAssets(_AfterFee(market, saver.fee), market.bond_growth * exp(-saver.fee))
-
-
-def targeted_contributions(
-    saver: Saver, market: TwoAssets, share: float, lambda1: float = 0.1, lambda2: float = 0.005, cap: float = 2.0
-) -> Strategy:
-    """A constant mix, with payments that steer the fund along the path which the planned ones would give on average."""
-    salaries, growth = saver.plan.salaries, _mean_growth(saver, market, share)
-    expected = saver.initial_fund
-    for paid in saver.plan.contributions:
-        expected = (expected + paid) * growth
-    # In units of salary, the planned contribution is level.
-    assumed, start = growth / exp(saver.salary_growth) - 1, saver.initial_fund / saver.salary
-    rule = TargetedPlan(expected / salaries[-1], saver.years, assumed, lambda1, lambda2, cap, start).rule()
-    return Strategy(share, lambda year, fund, salary: salary * rule(year, fund / salary))
-
-
-def loss_averse(
-    saver: Saver, market: TwoAssets, share: float, feelings: LossAversion = _FEELINGS, solver: Solver = _QUICK
-) -> Decision:
-    """The best share for a saver whose interim targets are discounted at the mean return of a constant ``share``.
-
-    Money is felt in units of today's salary. The default feelings are those of Blake, Wright and Zhang.
-    """
-    incomes, discount = saver.plan.salaries / saver.salary, _mean_growth(saver, market, share) - 1
-    member = Member(incomes, saver.contribution_rate, saver.replacement_ratio, 1 / saver.withdrawal_rate, discount)
-    member = replace(member, initial_fund=saver.initial_fund / saver.salary)
-    policy = optimal_policy(member, _net(saver, market), feelings, solver)
-    return lambda year, fund, salary: policy(year, fund / saver.salary, salary / saver.salary)
-
-
-def likeliest_shortfall(saver: Saver, market: TwoAssets, returns: Returns) -> Investing:
-    """Quadratic shortfall, with the goal that most often reaches the target on the first 5,000 of these paths."""
-    plan, net, target = saver.plan, _net(saver, market), saver.target
-    trial = Returns(*(np.ascontiguousarray(asset[:, :_TRIAL_PATHS]) for asset in returns))
-    safe = plan.initial_fund
-    for paid in plan.contributions:
-        safe = (safe + paid) * net.bond_growth
-
-    def chance(strategy: Investing) -> float:
-        wealth, surplus, _ = accumulate(plan, strategy, trial, fee=saver.fee)
-        return float(np.mean(wealth + surplus >= target * (1 - 1e-9)))
-
-    # A goal no higher than what bonds give is met by bonds.
-    bonds = GlidePath(np.zeros(saver.years))
-    if safe >= target and chance(bonds) == 1:
-        return bonds
-    tried: dict[float, tuple[float, Investing]] = {}
-    best = np.log(0.1)  # of the goal's margin over the target
-    for offsets in ((-2.4, -1.2, 0, 1.2, 2.4, 3.6), (-0.6, 0.6), (-0.3, 0.3)):
-        for margin in best + np.array(offsets):
-            strategy = shortfall.solve(plan, net, max(target, safe) * (1 + exp(margin)), saver.max_leverage, 80)
-            tried[margin] = chance(strategy), strategy
-        best = max(tried, key=lambda margin: (tried[margin][0], margin if tried[margin][0] < 0.5 else -margin))
-    goal = max(target, safe) * (1 + exp(best))
-    return shortfall.QuadraticShortfall.for_goal(plan, net, goal, saver.max_leverage)
+#: Three rounds of a search, each round the best so far, over the logarithm of the goal's margin above the target.
+_ROUNDS = ((-2.4, -1.2, 0, 1.2, 2.4, 3.6), (-0.6, 0.6), (-0.3, 0.3))
 
 
 def designs(market: TwoAssets, equity_share: float, returns: Returns) -> dict[str, Design]:
-    """The book's six strategies, each as a function of the saver. The glide path averages ``equity_share``."""
+    """The book's six strategies, ready for `compare`, `follow` or `needed_rate`.
+
+    Parameters
+    ----------
+    market
+        What the strategies believe. Its equities must be `Lognormal`, `Normal` or `Kou`.
+    equity_share
+        The share of the constant mix, as a fraction. The glide path is centred on it.
+    returns
+        Paths on which quadratic shortfall chooses its goal. It uses the first 5,000.
+
+    Returns
+    -------
+    dict
+        ``constant``, ``glide_path``, ``lifestyle``, ``targeted``, ``quadratic_shortfall`` and ``loss_aversion``. Each
+        is a function of the saver that makes her strategy.
+
+    Examples
+    --------
+    >>> from pensionlib.markets import Lognormal
+    >>> from pensionlib.saving import compare
+    >>> saver = Saver(salary=50_000, contribution_rate=0.2, years=30)
+    >>> market = TwoAssets(Lognormal.from_moments(0.08, 0.18), bond_growth=1.01)
+    >>> returns = market.sample(30, 5000, np.random.default_rng(1))
+    >>> compare(saver, designs(market, 0.6, returns), returns).shape
+    (6, 5)
+    """
+    require_two_assets(market)
+    doubt_share(5, equity_share=equity_share)
     return {
         "constant": lambda saver: equity_share,
         "glide_path": lambda saver: GlidePath.linear(*falling(equity_share), saver.years),
@@ -116,3 +68,147 @@ def designs(market: TwoAssets, equity_share: float, returns: Returns) -> dict[st
         "quadratic_shortfall": partial(likeliest_shortfall, market=market, returns=returns),
         "loss_aversion": partial(loss_averse, market=market, share=equity_share),
     }
+
+
+def targeted_contributions(
+    saver: Saver, market: TwoAssets, share: float, lambda1: float = 0.1, lambda2: float = 0.005, cap: float = 2.0
+) -> Strategy:
+    """A constant mix, with payments that steer the fund along the path which the planned ones would give on average.
+
+    Parameters
+    ----------
+    saver
+        Her planned payments set the path.
+    market
+        Its mean return is the one assumed.
+    share
+        In equities, as a fraction.
+    lambda1, lambda2, cap
+        As for a `TargetedPlan`, per year.
+
+    Returns
+    -------
+    Strategy
+    """
+    growth = _mean_growth(saver, market, share)
+    # In units of salary, the planned payment is level.
+    plan = TargetedPlan(
+        target=_grown(saver, growth) / saver.plan.salaries[-1],
+        periods=saver.years,
+        assumed_return=growth / exp(saver.salary_growth) - 1,
+        lambda1=lambda1,
+        lambda2=lambda2,
+        cap=cap,
+        initial_fund=saver.initial_fund / saver.salary,
+    )
+    rate = plan.rule()
+    return Strategy(share, lambda year, fund, salary: salary * rate(year, fund / salary))
+
+
+def loss_averse(
+    saver: Saver, market: TwoAssets, share: float, feelings: LossAversion = _FEELINGS, solver: Solver = _QUICK
+) -> Decision:
+    """The best share in equities for a saver who fears falling behind. She feels money in units of today's salary.
+
+    Parameters
+    ----------
+    saver
+        Her target and her planned payments set a target for each year.
+    market
+        Its equities must be `Lognormal`, `Normal` or `Kou`.
+    share
+        The yearly targets are discounted at the mean return of this constant mix.
+    feelings
+        By default, those of Blake, Wright and Zhang.
+    solver
+        The grid. The default has few incomes, as hers is certain.
+
+    Returns
+    -------
+    Decision
+        A function of (year, fund, salary), in her own money.
+    """
+    discount_rate = _mean_growth(saver, market, share) - 1
+    member = Member(
+        incomes=saver.plan.salaries / saver.salary,
+        contribution_rate=saver.contribution_rate,
+        target_ratio=saver.replacement_ratio,
+        annuity=1 / saver.withdrawal_rate,
+        target_discount_rate=discount_rate,
+        initial_fund=saver.initial_fund / saver.salary,
+    )
+    policy = optimal_policy(member, after_fee(saver, market), feelings, solver)
+    return lambda year, fund, salary: policy(year, fund / saver.salary, salary / saver.salary)
+
+
+def likeliest_shortfall(saver: Saver, market: TwoAssets, returns: Returns) -> Investing:
+    """Quadratic shortfall, with the goal that most often reaches the target on the first 5,000 of these paths."""
+    require_saver(saver)
+    plan = saver.plan
+    net = after_fee(saver, market)
+    equity, bond = usable_returns(returns, saver.years)
+    trial = Returns(np.ascontiguousarray(equity[:, :_TRIAL_PATHS]), np.ascontiguousarray(bond[:, :_TRIAL_PATHS]))
+
+    def chance(strategy: Investing) -> float:
+        wealth, surplus, _ = accumulate(plan, strategy, trial, fee=saver.fee)
+        return float(has_reached(wealth + surplus, saver.target).mean())
+
+    safe = _grown(saver, net.bond_growth)
+    bonds = GlidePath(np.zeros(saver.years))
+    if safe >= saver.target and chance(bonds) == 1:
+        return bonds
+
+    def goal(log_margin: float) -> float:
+        return max(saver.target, safe) * (1 + exp(log_margin))
+
+    chances: dict[float, float] = {}
+
+    def merit(log_margin: float) -> tuple[float, float]:
+        """Between equal chances, one who will probably fail aims higher, and one who will probably succeed lower."""
+        boldness = log_margin if chances[log_margin] < 0.5 else -log_margin
+        return chances[log_margin], boldness
+
+    best = log(0.1)
+    for offsets in _ROUNDS:
+        for offset in offsets:
+            chances[best + offset] = chance(shortfall.solve(plan, net, goal(best + offset), saver.max_leverage, 80))
+        best = max(chances, key=merit)
+    return shortfall.QuadraticShortfall.for_goal(plan, net, goal(best), saver.max_leverage)
+
+
+def after_fee(saver: Saver, market: TwoAssets) -> TwoAssets:
+    """The market as the saver earns it, for the solvers."""
+    require_solvable(market)
+    kept = exp(-saver.fee)
+    return TwoAssets(_Scaled(market, kept), market.bond_growth * kept)
+
+
+class _Scaled:
+    """Equities whose every growth factor is multiplied by a constant."""
+
+    def __init__(self, market: TwoAssets, factor: float) -> None:
+        self.equity = market.equity
+        self.factor = factor
+
+    def growth_at(self, scores: Array) -> Array:
+        return self.factor * self.equity.growth_at(scores)
+
+    def sample(self, periods: int, paths: int, rng: np.random.Generator) -> Array:
+        return self.factor * self.equity.sample(periods, paths, rng)
+
+
+def _mean_growth(saver: Saver, market: TwoAssets, share: float) -> float:
+    """Of a constant mix, after the fee."""
+    require_saver(saver)
+    require_two_assets(market)
+    doubt_share(5, share=share)
+    equity_mean, _ = growth_moments(market.equity)
+    return exp(-saver.fee) * (market.bond_growth + share * (equity_mean - market.bond_growth))
+
+
+def _grown(saver: Saver, growth: float) -> float:
+    """Her final wealth, if the fund grows by this factor every year."""
+    wealth = saver.initial_fund
+    for paid in saver.plan.contributions:
+        wealth = (wealth + paid) * growth
+    return wealth

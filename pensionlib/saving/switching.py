@@ -1,30 +1,50 @@
-"""A saver who pays a share of salary into a mix of assets that depends only on the year."""
+"""A saver who pays a share of salary into a mix of several assets that depends only on the year."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from pensionlib.common.arrays import Array
+from pensionlib.common.slips import as_array, doubt_share, growth_factors, growth_paths
 from pensionlib.errors import require
 from pensionlib.markets import Returns
 from pensionlib.saving.engine import years_of_saving
 
 
 def fund_over_salary(contribution_rate: float, salaries: Array, assets: Sequence[Array], shares: Array) -> Array:
-    """The fund as a multiple of salary at times 0 to T, before that year's contribution.
+    """The fund of Cairns's saver, whose salary is random and who may hold any number of assets.
 
-    ``salaries`` and each asset are growth factors of shape years x paths. ``shares`` is years x assets.
+    Parameters
+    ----------
+    contribution_rate
+        The fraction of salary that is paid in at the start of each year.
+    salaries
+        The *growth factors* of her salary, as years x paths.
+    assets
+        For each asset, its growth factors in the same shape.
+    shares
+        The fraction held in each, as years x assets. Each year's add up to 1.
+
+    Returns
+    -------
+    Array
+        The fund as a multiple of salary at times 0 to T, before that year's payment: (T + 1) x paths.
     """
+    doubt_share(1, contribution_rate=contribution_rate)
+    salaries = growth_paths("salaries", salaries)
     years = len(salaries)
+    require(np.iterable(assets), "assets must be a list, with an array of growth factors for each asset.")
+    assets = [growth_factors("An asset", asset) for asset in assets]
+    for asset in assets:
+        is_usable = asset.ndim and len(asset) >= years and asset.shape[1:] in ((), (1,), salaries.shape[1:])
+        require(is_usable, f"Each asset must have the shape of salaries, {salaries.shape}, not {asset.shape}.")
+    shares = as_array("shares", shares)
     require(shares.shape == (years, len(assets)), f"shares must be {years} years x {len(assets)} assets.")
     require(np.allclose(shares.sum(axis=1), 1), "Each year's shares must add up to 1.")
-    growth = np.empty(salaries.shape)
+
+    over_salary = np.empty(salaries.shape)
     for t in range(years):
-        growth[t] = sum(share * asset[t] for share, asset in zip(shares[t], assets, strict=True)) / salaries[t]
-    return np.array([now.fund for now in years_of_saving(0.0, Returns(growth, growth), lambda *_: contribution_rate)])
-
-
-def lifestyle(years: int, switching_years: int) -> Array:
-    """Each year's equity share: 1, then falling in equal steps over the last ``switching_years``, to 0 in the last."""
-    require(switching_years >= 1, f"switching_years must be at least 1, not {switching_years}.")
-    return np.minimum((years - 1 - np.arange(years)) / switching_years, 1.0)
+        portfolio = sum(share * asset[t] for share, asset in zip(shares[t], assets, strict=True))
+        over_salary[t] = portfolio / salaries[t]
+    course = years_of_saving(0.0, Returns(over_salary, over_salary), lambda year, fund: contribution_rate)
+    return np.array([now.fund for now in course])

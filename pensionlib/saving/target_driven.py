@@ -1,183 +1,242 @@
-"""A member's best equity share at each age, fund and income, by dynamic programming.
+"""A member's best share in equities at each age, fund and income, by dynamic programming.
 
 Next year's income does not depend on the share. So each year takes two steps: income is summed out first, by one
 product of matrices, and only the interpolation over the fund is repeated for every share.
 """
 
 from dataclasses import dataclass
-from math import hypot, sqrt
+from math import inf
+from typing import Any
 
 import numpy as np
-import scipy
-from numpy.typing import NDArray
 
 from pensionlib.common.arrays import Array
-from pensionlib.errors import require
+from pensionlib.common.slips import require_kind, warn
+from pensionlib.errors import require, unknown
 from pensionlib.markets import TwoAssets
-from pensionlib.markets.returns import normal_weights
+from pensionlib.markets.two_assets import require_solvable
+from pensionlib.saving.grids import SOLVERS, Solver
+from pensionlib.saving.interpolation import line_weights, locate, spline_weights
+from pensionlib.saving.investing import Situation
 from pensionlib.saving.member import Member
-from pensionlib.saving.preferences import LossAversion, PowerUtility
-
-Preferences = LossAversion | PowerUtility
-
-
-@dataclass(frozen=True)
-class Solver:
-    """How many funds, incomes, equity shares and values of each shock are tried.
-
-    A plain grid has equal steps, of funds from 0 to 200 and incomes from 1 to 10, and Gauss-Hermite shocks.
-    Its funds reach further if the member starts with a large one.
-    One that ``follows`` the member measures the fund in years of income, and crowds round each year's target,
-    where utility has its kink. Its incomes span the likely ones, and its shocks are equally spaced.
-
-    Without ``extrapolate`` the value is held level beyond the grid. Without ``final_income_risk`` the solver
-    takes the last year's income as certain.
-    """
-
-    funds: int
-    incomes: int
-    shares: int
-    shocks: int
-    follows: bool
-    extrapolate: bool = True
-    final_income_risk: bool = True
-
-    def __post_init__(self) -> None:
-        require(min(self.funds, self.incomes, self.shares, self.shocks) >= 4, "A solver needs at least 4 of each.")
-        size = self.funds * self.shocks * self.shares * (1 if self.follows else self.incomes)
-        size = max(size, (self.incomes * self.shocks) ** 2)
-        require(size <= 2e7, f"The grid needs {size:,} numbers at once, and the limit is 20,000,000.")
-
-    def scores(self) -> tuple[Array, Array]:
-        """The values of a standard normal shock, and their weights."""
-        if self.follows:
-            scores = np.linspace(-4.5, 4.5, self.shocks)
-            return scores, normal_weights(scores)
-        scores, weights = np.polynomial.hermite_e.hermegauss(self.shocks)
-        return scores, weights / weights.sum()
-
-    def axes(self, member: Member, preferences: Preferences, year: int) -> tuple[Array, Array]:
-        """The grid's funds and incomes at the start of a year."""
-        if not self.follows:
-            top = max(200, 2 * member.initial_fund * 1.04**member.years)
-            return np.linspace(0, top, self.funds), np.linspace(1, 10, self.incomes)
-        targets = member.targets
-        usual = max(targets[-1], member.contribution_rate * member.incomes.sum() / member.incomes[year])
-        centre = max(targets[year], 0.0) if isinstance(preferences, LossAversion) else 0.0
-        finest = 0.01 * max(centre, 0.1 * usual) if centre else 0.01 * usual
-        low, high = np.arcsinh(
-            np.array([-centre, 40 * max(usual, centre, member.initial_fund / member.incomes[0])]) / finest
-        )
-        # Power utility curves everywhere, not just at a target, so it gets twice the points.
-        count = self.funds * (1 if isinstance(preferences, LossAversion) else 2)
-        below = int(np.ceil((count - 1) * -low / (high - low)))
-        steps = np.append(np.linspace(low, 0, below, endpoint=False), np.linspace(0, high, count - below))
-        reach = 0.1 + 4 * hypot(member.market_sd, member.own_sd) * sqrt(year)
-        return centre + finest * np.sinh(steps), member.incomes[year] * np.exp(np.linspace(-reach, reach, self.incomes))
-
-
-SOLVERS = {
-    "paper": Solver(funds=101, incomes=10, shares=21, shocks=9, follows=False),
-    "converged": Solver(funds=160, incomes=7, shares=41, shocks=21, follows=True),
-}
+from pensionlib.saving.preferences import Preferences, require_preferences
 
 
 @dataclass(frozen=True, eq=False)
 class OptimalPolicy:
-    """For each year, the grid's (funds, incomes), and the best share at each as incomes x funds.
+    """The best share in equities in each year, at each fund and income. `optimal_policy` makes it.
 
-    Call it with a year, funds and incomes to interpolate. ``relative`` funds are multiples of income.
+    Call it with a year, funds and incomes, in the member's money, to read a share. A `Saver` may follow it too: her
+    amounts are first turned into the member's money, by the ratio of their first salaries.
+
+    Attributes
+    ----------
+    axes
+        For each year, the grid's (funds, incomes).
+    shares
+        For each year, the best share as incomes x funds.
+    relative
+        Whether the grid's funds are multiples of income.
+    nearest
+        Whether to take the share of the nearest point of the grid. If not, it is interpolated.
+    first_income
+        The member's income in year 0.
     """
 
     axes: list[tuple[Array, Array]]
     shares: Array
     relative: bool
     nearest: bool = False
+    first_income: float = 1.0
 
     def __call__(self, year: int, fund: Array, income: Array) -> Array:
         funds, incomes = self.axes[year]
-        column, across = _locate(funds, fund / income if self.relative else fund, extrapolate=False)
-        row, down = _locate(incomes, income, extrapolate=False)
+        column, across = locate(funds, fund / income if self.relative else fund, extrapolate=False)
+        row, down = locate(incomes, income, extrapolate=False)
         if self.nearest:
-            across, down = across.round(), down.round()
+            across = across.round()
+            down = down.round()
         table = self.shares[year]
-        lower, upper = (table[r, column] * (1 - across) + table[r, column + 1] * across for r in (row, row + 1))
+        lower = table[row, column] * (1 - across) + table[row, column + 1] * across
+        upper = table[row + 1, column] * (1 - across) + table[row + 1, column + 1] * across
         return lower + down * (upper - lower)
+
+    @property
+    def years(self) -> int:
+        """The horizon."""
+        return len(self.shares)
+
+    def decide(self, now: Situation) -> Array:
+        """The best share ``now``. See `Investing`."""
+        unit = now.first_salary / self.first_income
+        return self(now.year, now.fund / unit, np.asarray(now.salary / unit))
+
+    def ceiling(self, year: int) -> float:
+        """Infinite in every ``year``: no surplus is taken out."""
+        return inf
+
+    def __repr__(self) -> str:
+        years, incomes, funds = self.shares.shape
+        return f"OptimalPolicy({years} years x {incomes} incomes x {funds} funds)"
 
 
 def optimal_policy(
     member: Member, market: TwoAssets, preferences: Preferences, solver: Solver = SOLVERS["converged"]
 ) -> OptimalPolicy:
-    """Maximise expected discounted utility, with equity shares from 0 to 1."""
-    scores, weights = solver.scores()
-    choices, targets = np.linspace(0, 1, solver.shares), member.targets
-    growth = market.bond_growth + np.outer(choices, market.equity.growth_at(scores) - market.bond_growth)
+    r"""Find the shares in equities, from 0 to 1, that give a member the highest expected utility.
+
+    .. math:: V_t(F, Y) = \omega\,U_t(F, Y) + \beta \max_\theta E\bigl[V_{t+1}(F', Y')\bigr], \qquad V_T = U_T
+
+    Parameters
+    ----------
+    member
+        Her incomes :math:`Y`, payments and targets.
+    market
+        Its equities must be `Lognormal`, `Normal` or `Kou`.
+    preferences
+        The utility :math:`U`, the interim weight :math:`\omega` and the patience :math:`\beta`. Loss aversion depends
+        on the unit of money: the paper's is the income at 20.
+    solver
+        The grid.
+
+    Returns
+    -------
+    OptimalPolicy
+
+    Examples
+    --------
+    >>> from pensionlib.markets import Normal
+    >>> from pensionlib.saving import LossAversion
+    >>> member = Member(np.ones(11), 0.15, target_ratio=0.1, annuity=16, target_discount_rate=0.03)
+    >>> feelings = LossAversion(4.5, 0.44, 0.88, interim_weight=0.5, patience=0.97)
+    >>> optimal_policy(member, TwoAssets(Normal(0.06, 0.2), 1.02), feelings)
+    OptimalPolicy(10 years x 7 incomes x 160 funds)
+    """
+    solver = _checked(member, market, preferences, solver)
     axes = [solver.axes(member, preferences, year) for year in range(member.years + 1)]
+    targets = member.targets
+    choices = np.linspace(0, 1, solver.shares)
+    scores, weights = solver.scores()
+    growth = market.bond_growth + np.outer(choices, market.equity.growth_at(scores) - market.bond_growth)
+    kind = _Following if solver.follows else _Plain
+    grid = kind(member, solver, axes, growth, weights, preferences.degree)
 
     def felt(year: int) -> Array:
-        funds, incomes = axes[year][0], axes[year][1][:, None]
-        return preferences.utility(funds * (incomes if solver.follows else 1.0), targets[year] * incomes)
+        """Utility in this year, as incomes x funds."""
+        funds, incomes = axes[year]
+        incomes = incomes[:, None]
+        in_money = funds * incomes if solver.follows else funds
+        return preferences.utility(in_money, targets[year] * incomes)
 
-    surprises = member.surprises(scores, scores)
-    value, shares, investing = felt(member.years), [], None
+    value = felt(member.years)
+    shares = np.empty((member.years, *value.shape))
     for year in reversed(range(member.years)):
-        (funds, incomes), (later_funds, later_incomes) = axes[year], axes[year + 1]
-        shared, own = surprises
+        from_market, from_own = member.surprises(scores, scores)
         if year == member.years - 1 and not solver.final_income_risk:
-            shared = own = np.ones_like(scores)
-        shared = shared * member.incomes[year + 1] / member.incomes[year]
+            from_market = from_own = np.ones_like(scores)
+        rise = from_market * member.incomes[year + 1] / member.incomes[year]
 
-        # The value next year for each income now, each shock to equities and each fund then.
-        reached = incomes[:, None, None] * np.outer(shared, own)
-        blend = weights[:, None] * _income_weights(later_incomes, reached, solver, preferences.degree)
-        shrinkage = own if solver.follows else np.ones_like(own)  # a rise shrinks a fund measured in incomes
-        place, part = _locate(later_funds, later_funds / shrinkage[:, None], extrapolate=True)
+        by_share = grid.expected_values(year, value, rise, from_own)  # shares x incomes x funds
+        shares[year] = choices[by_share.argmax(axis=0)]
+        value = preferences.interim_weight * felt(year) + preferences.patience * by_share.max(axis=0)
+
+    if not member.contribution_rate:  # with nothing invested, every share ties
+        shares[:, :, 0] = shares[:, :, 1]
+    return OptimalPolicy(axes, shares, solver.follows, first_income=float(member.incomes[0]))
+
+
+@dataclass
+class _Grid:
+    """``growth`` is the portfolio's, as shares x shocks to equities. ``weights`` are the chances of any one shock."""
+
+    member: Member
+    solver: Solver
+    axes: list[tuple[Array, Array]]
+    growth: Array
+    weights: Array
+    degree: float
+
+    def later_incomes(self, year: int, rise: Array, from_own: Array) -> Array:
+        """Next year's income, by this year's, the shock to equities and her own shock."""
+        reached = self.axes[year][1][:, None, None] * np.outer(rise, from_own)
+        if self.solver.extrapolate:
+            return reached
+        later = self.axes[year + 1][1]
+        return np.clip(reached, later[0], later[-1])
+
+
+class _Following(_Grid):
+    """The fund is measured in years of income, and the grid moves from year to year."""
+
+    def expected_values(self, year: int, value: Array, rise: Array, from_own: Array) -> Array:
+        funds, incomes = self.axes[year]
+        later_funds, later_incomes = self.axes[year + 1]
+
+        # Step 1: sum out her own shock. A rise in income shrinks a fund that is measured in incomes.
+        place, part = locate(later_funds, later_funds / from_own[:, None], extrapolate=True)
         by_own_shock = (value[:, place] * (1 - part) + value[:, place + 1] * part).swapaxes(0, 1)
-        tables = np.tensordot(blend, by_own_shock, axes=2)
+        reached = self.later_incomes(year, rise, from_own)
+        # The spline is of the value without its known power of income.
+        blend = spline_weights(np.log(later_incomes), np.log(reached))
+        blend *= (reached[..., None] / later_incomes) ** self.degree
+        tables = np.tensordot(self.weights[:, None] * blend, by_own_shock, axes=2)  # incomes x shocks x funds
 
-        if solver.follows:
-            invested = (funds + member.contribution_rate)[None, :, None, None]
-            investing = _expectation(later_funds, invested * growth / shared, weights, solver.extrapolate)
-        elif investing is None:  # a plain grid is the same every year
-            invested = (funds + member.contribution_rate * incomes[:, None])[..., None, None]
-            investing = _expectation(later_funds, invested * growth, weights, solver.extrapolate)
-        outcomes = (investing @ tables.reshape(-1, investing.shape[1]).T).T.reshape(*value.shape, -1)
-        shares.append(choices[outcomes.argmax(axis=2)])
-        if not member.contribution_rate:  # with nothing invested, every share ties
-            shares[-1][:, 0] = shares[-1][:, 1]
-        value = preferences.interim_weight * felt(year) + preferences.patience * outcomes.max(axis=2)
-    return OptimalPolicy(axes, np.array(shares[::-1]), solver.follows)
-
-
-def _locate(axis: Array, points: Array, extrapolate: bool) -> tuple[NDArray[np.intp], Array]:
-    """Each point's interval on the axis, and how far along it the point lies."""
-    place = np.searchsorted(axis[1:-1], points)
-    part = (points - axis[place]) / np.diff(axis)[place]
-    return place, part if extrapolate else np.clip(part, 0, 1)
+        # Step 2: for each share, sum over the shock to equities.
+        invested = funds + self.member.contribution_rate
+        expected = np.zeros((len(self.growth), len(funds), len(incomes)))
+        for shock, weight in enumerate(self.weights):
+            next_funds = np.outer(self.growth[:, shock] / rise[shock], invested)  # shares x funds
+            place, part = locate(later_funds, next_funds, self.solver.extrapolate)
+            table = weight * tables[:, shock].T  # funds x incomes
+            expected += table.take(place, axis=0)
+            expected += np.diff(table, axis=0).take(place, axis=0) * part[..., None]
+        return expected.swapaxes(1, 2)
 
 
-def _income_weights(axis: Array, incomes: Array, solver: Solver, degree: float) -> Array:
-    """The weights on the grid's incomes that interpolate a value at each of ``incomes``."""
-    if not solver.extrapolate:
-        incomes = np.clip(incomes, axis[0], axis[-1])
-    if not solver.follows:
-        return scipy.interpolate.make_interp_spline(axis, np.eye(len(axis)), k=1)(incomes)
-    # A natural spline stays tame past its ends. What it interpolates is the value without its known power of income.
-    spline = scipy.interpolate.make_interp_spline(np.log(axis), np.eye(len(axis)), bc_type="natural")
-    inside = np.clip(np.log(incomes), *np.log(axis[[0, -1]]))
-    weights = spline(inside) + spline(inside, nu=1) * (np.log(incomes) - inside)[..., None]
-    return weights * (incomes[..., None] / axis) ** degree
+class _Plain(_Grid):
+    """The grid is the same every year, so step 2 is one sparse matrix that is built once."""
+
+    investing: Any = None
+
+    def expected_values(self, year: int, value: Array, rise: Array, from_own: Array) -> Array:
+        blend = line_weights(self.axes[0][1], self.later_incomes(year, rise, from_own))
+        tables = (self.weights @ blend) @ value  # incomes x shocks x funds
+        if self.investing is None:
+            self.investing = self._matrix()
+        return (self.investing @ tables.ravel()).reshape(-1, *value.shape)
+
+    def _matrix(self) -> Any:
+        """Takes values by (income, shock, fund) to their means by (share, income, fund)."""
+        from scipy.sparse import csr_array
+
+        funds, incomes = self.axes[0]
+        shocks = len(self.weights)
+        invested = funds + self.member.contribution_rate * incomes[:, None]
+        next_funds = self.growth[:, None, None, :] * invested[..., None]  # shares x incomes x funds x shocks
+        place, part = locate(funds, next_funds, self.solver.extrapolate)
+        start_of_table = len(funds) * np.arange(len(incomes) * shocks).reshape(-1, 1, shocks)
+        lower = (start_of_table + place).astype(np.int32)
+
+        # Each row has two entries for each shock: the funds on either side of the one that is reached.
+        entries = np.concatenate([self.weights * (1 - part), self.weights * part], axis=-1).ravel()
+        columns = np.concatenate([lower, lower + 1], axis=-1).ravel()
+        row_starts = np.arange(0, entries.size + 1, 2 * shocks, dtype=np.int32)
+        shape = (len(row_starts) - 1, len(incomes) * shocks * len(funds))
+        return csr_array((entries, columns, row_starts), shape=shape)
 
 
-def _expectation(axis: Array, funds: Array, weights: Array, extrapolate: bool) -> "scipy.sparse.csr_array":
-    """The matrix that takes values by (income, shock, fund) to their means by (income, fund, share).
-
-    ``funds`` holds next year's, by (income, fund, share, shock). Its first axis has length 1 if income plays no part.
-    """
-    blocks, shocks = len(funds), len(weights)
-    place, part = _locate(axis, funds, extrapolate)
-    place += len(axis) * np.arange(blocks * shocks).reshape(blocks, 1, 1, shocks)
-    entries = np.concatenate([weights * (1 - part), weights * part], axis=-1).ravel()
-    columns = np.concatenate([place, place + 1], axis=-1).ravel()
-    starts = np.arange(0, entries.size + 1, 2 * shocks)
-    return scipy.sparse.csr_array((entries, columns, starts), shape=(len(starts) - 1, blocks * shocks * len(axis)))
+def _checked(member: Member, market: TwoAssets, preferences: Preferences, solver: Solver | str) -> Solver:
+    require_kind("member", member, Member, "a Member. For a Saver, use loss_averse")
+    require_solvable(market)
+    require_preferences(preferences)
+    if isinstance(solver, str):
+        if solver not in SOLVERS:
+            raise unknown("solver", solver, SOLVERS)
+        solver = SOLVERS[solver]
+    require(isinstance(solver, Solver), 'solver must be a Solver, such as SOLVERS["converged"].')
+    if not solver.follows and not 0.5 <= member.incomes[0] <= 10:
+        warn(
+            f"This solver's incomes run from 1 to 10, and the member's first is {member.incomes[0]:,.4g}. "
+            'Divide her incomes and her fund by it, or use SOLVERS["converged"].'
+        )
+    return solver

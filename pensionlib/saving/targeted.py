@@ -1,9 +1,4 @@
-r"""A savings plan whose contributions steer the fund towards a target.
-
-The saver pays :math:`C_t = C + \lambda_1 D_t + \lambda_2 \sum_{s \le t} D_s` at the start of each period.
-:math:`C` is the level payment that would reach the target at the assumed return, and the deficit :math:`D_t`
-is the gap between the fund which that would have built so far and the actual fund.
-"""
+"""A savings plan whose contributions steer the fund towards a target."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -13,6 +8,15 @@ import numpy as np
 
 from pensionlib.common.arrays import Array, require_bounded
 from pensionlib.common.outcomes import Moments, Paths
+from pensionlib.common.slips import (
+    check_rate,
+    doubt_share,
+    growth_factors,
+    keep_whole,
+    require_not_negative,
+    require_number,
+    require_positive,
+)
 from pensionlib.errors import require
 from pensionlib.markets import Returns
 from pensionlib.markets.moments import HasMoments, mean_and_variance, second_moments
@@ -21,10 +25,35 @@ from pensionlib.saving.engine import years_of_saving
 
 @dataclass(frozen=True)
 class TargetedPlan:
-    """Save ``target`` over ``periods`` periods, at an assumed arithmetic return per period.
+    r"""The saver of Owadally, Haberman and Gómez Hernández. She pays more when she is behind, and less when ahead.
 
-    With both gains zero the contribution is fixed. ``cap`` keeps it between 0 and ``cap`` level payments.
-    If ``initial_fund`` alone would pass the target, the level payment is negative: a withdrawal, unless there is a cap.
+    .. math:: C_t = C + \lambda_1 D_t + \lambda_2 \sum_{s \le t} D_s
+
+    :math:`C` is the level payment that would reach the target at the assumed return. The deficit :math:`D_t` is the
+    gap between the fund which that would have built so far and the actual fund. She pays at the start of each period.
+
+    Attributes
+    ----------
+    target
+        The fund wanted at the horizon, in any money.
+    periods
+        The number of payments, T. They may be months or years, and the rates below are per period.
+    assumed_return
+        Arithmetic, as a fraction.
+    lambda1, lambda2
+        The gains. With both zero the payment is fixed.
+    cap
+        If given, each payment is kept between 0 and this many level payments.
+    initial_fund
+        If it alone would pass the target, the level payment is negative: a withdrawal, unless there is a cap.
+
+    Examples
+    --------
+    >>> from pensionlib.markets import Lognormal
+    >>> market = Lognormal.from_moments(0.005, 0.04)
+    >>> plan = TargetedPlan(target=100, periods=60, assumed_return=0.005, lambda1=0.2)
+    >>> [round(each.final_moments(market)[1] ** 0.5, 1) for each in (plan.fixed, plan)]
+    [18.9, 6.5]
     """
 
     target: float
@@ -36,12 +65,15 @@ class TargetedPlan:
     initial_fund: float = 0.0
 
     def __post_init__(self) -> None:
-        require(self.target > 0, f"target must be above 0, not {self.target}.")
-        require(self.periods >= 1, f"periods must be at least 1, not {self.periods}.")
-        require(self.assumed_return > -1, f"assumed_return must be above -1, not {self.assumed_return}.")
+        require_positive(target=self.target)
+        keep_whole(self, "periods", least=1)
+        check_rate(assumed_return=self.assumed_return)
+        doubt_share(4, lambda1=self.lambda1, lambda2=self.lambda2)
         require(self.lambda1 >= 0 and self.lambda2 >= 0, "lambda1 and lambda2 must be at least 0.")
-        require(0 <= self.initial_fund < np.inf, f"initial_fund must be at least 0, not {self.initial_fund}.")
-        require(self.cap is None or self.cap >= 1, f"cap must be at least 1, not {self.cap}.")
+        require_not_negative(initial_fund=self.initial_fund)
+        if self.cap is not None:
+            require_number(cap=self.cap)
+            require(self.cap >= 1, f"cap must be at least 1, not {self.cap}.")
 
     @property
     def fixed(self) -> "TargetedPlan":
@@ -65,24 +97,34 @@ class TargetedPlan:
         return np.append(0.0, np.cumsum((1 + self.assumed_return) ** np.arange(1.0, self.periods + 1)))
 
     def rule(self) -> Callable[[int, Array], Array]:
-        """The payment, from the period and the fund. It remembers the deficits since it was last given period 0."""
-        level, schedule, past_deficits = self.level_contribution, self.schedule, np.zeros(())
+        """The payment, as a function of the period and the fund. It remembers the deficits since period 0."""
+        level = self.level_contribution
+        schedule = self.schedule
+        sum_of_deficits = np.zeros(())
 
         def payment(period: int, fund: Array) -> Array:
-            nonlocal past_deficits
+            nonlocal sum_of_deficits
             require_bounded(fund, "Lower lambda1, lambda2 or the returns, or shorten the plan.")
             deficit = schedule[period] - fund
-            past_deficits = past_deficits + deficit if period else deficit
-            asked = level + self.lambda1 * deficit + self.lambda2 * past_deficits
-            return asked if self.cap is None else np.clip(asked, 0.0, self.cap * max(level, 0.0), out=asked)
+            if period == 0:
+                sum_of_deficits = np.zeros(())
+            sum_of_deficits = sum_of_deficits + deficit
+            asked = level + self.lambda1 * deficit + self.lambda2 * sum_of_deficits
+            if self.cap is None:
+                return asked
+            return np.clip(asked, 0.0, self.cap * max(level, 0.0))
 
         return payment
 
     def simulate(self, growth: Array) -> Paths:
-        """Follow the plan along growth factors of shape periods x paths.
+        """Follow the plan. The contribution at the horizon is what the rule would ask next, and is not paid.
 
-        The contribution at the horizon is what the rule would ask next. It is not paid.
+        Parameters
+        ----------
+        growth
+            The fund's growth factors, as periods x paths.
         """
+        growth = growth_factors("growth", growth)
         require(
             growth.ndim == 2 and len(growth) == self.periods,
             f"The plan needs growth factors for {self.periods} periods x paths, not of shape {growth.shape}.",
@@ -90,31 +132,40 @@ class TargetedPlan:
         fund, contribution = np.empty((2, self.periods + 1, growth.shape[1]))
         payment = self.rule()
         for t, now in enumerate(years_of_saving(self.initial_fund, Returns(growth, growth), payment)):
-            fund[t], contribution[t] = now.fund, now.paid
+            fund[t] = now.fund
+            contribution[t] = now.paid
         contribution[-1] = payment(self.periods, fund[-1])
         return Paths(fund, contribution)
 
     def final_deficit(self, growth: Array) -> Array:
-        """The target less the final fund, on each path. A surplus is a negative deficit."""
+        """The target less the final fund, on each path of ``growth``. A surplus is a negative deficit."""
         return self.target - self.simulate(growth).fund[-1]
 
     def final_moments(self, market: HasMoments) -> tuple[float, float]:
-        """The exact mean and variance of the final deficit."""
+        """The exact mean and variance of the final deficit, in this ``market``."""
         exact = self.moments(market)
         return float(self.target - exact.mean_fund[-1]), float(exact.var_fund[-1])
 
     def moments(self, market: HasMoments) -> Moments[Array]:
-        """Exact means and variances at times 0 to T. A capped plan is not linear, and has none."""
+        """Exact means and variances at times 0 to T. A capped plan is not linear, and has none.
+
+        Parameters
+        ----------
+        market
+            The model of the fund's return in each period.
+        """
         require(self.cap is None, "A plan with a cap has no exact moments: simulate it.")
-        schedule, level = self.schedule, self.level_contribution
-        # The state is (deficit, sum of deficits, 1).
-        steps = (
-            (
-                np.array([[0, 0, after], [0, 1, after], [0, 0, 1]]),
-                np.outer([1, 1, 0], [1 - self.lambda1, -self.lambda2, -(before + level)]),
-            )
-            for before, after in pairwise(schedule)
-        )
+        schedule = self.schedule
+        level = self.level_contribution
+
+        # The state is (deficit, sum of deficits, 1). The next deficit is the schedule less what the fund grows to.
+        steps = []
+        for before, after in pairwise(schedule):
+            sure = np.array([[0, 0, after], [0, 1, after], [0, 0, 1]])
+            minus_invested = [1 - self.lambda1, -self.lambda2, -(before + level)]
+            risky = np.array([minus_invested, minus_invested, [0, 0, 0]])
+            steps.append((sure, risky))
+
         second = np.array(list(second_moments(np.array([0.0, 0.0, 1.0]), steps, market)))
         mean_deficit, var_fund = mean_and_variance(second, np.array([1.0, 0.0, 0.0]))
         mean_extra, var_contribution = mean_and_variance(second, np.array([self.lambda1, self.lambda2, 0.0]))

@@ -216,4 +216,4 @@ def test_notices_reach_the_terminal_and_are_given_again_on_reuse(cli, tmp_path):
     assert "2 are done already" in again.stdout
     for result in (first, again):
         (line,) = (line for line in result.stderr.splitlines() if "Under spreading, the variances do not" in line)
-        assert line.startswith("Notice: ") and line.endswith("(At period = 90.0.)")
+        assert line.startswith("Notice: ") and line.endswith("(At period = 90.)")

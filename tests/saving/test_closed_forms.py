@@ -32,10 +32,10 @@ from pensionlib.saving import (
     strategies,
     targeted_contributions,
 )
-from pensionlib.saving.accumulation import falling
 from pensionlib.saving.engine import years_of_saving
 from pensionlib.saving.gains import _polished
-from pensionlib.saving.strategies import _net, likeliest_shortfall
+from pensionlib.saving.glide_paths import falling
+from pensionlib.saving.strategies import after_fee, likeliest_shortfall
 
 MARKET = TwoAssets(Lognormal.from_moments(0.07, 0.2), 1.015)
 SAVER = Saver(salary=10, contribution_rate=0.3, years=4, initial_fund=20, salary_growth=0.02, withdrawal_rate=0.12)
@@ -235,7 +235,7 @@ def test_a_fund_that_is_expected_to_pass_the_target_needs_no_payments():
 
 
 def test_a_fee_lowers_the_log_return_of_both_assets():
-    net = _net(replace(SAVER, fee=0.02), MARKET)
+    net = after_fee(replace(SAVER, fee=0.02), MARKET)
     lowered = replace(MARKET.equity, mean_log=MARKET.equity.mean_log - 0.02)
     draws = [market.sample(2, 3, np.random.default_rng(1)) for market in (net, TwoAssets(lowered, 1.015 * exp(-0.02)))]
     np.testing.assert_allclose(*draws)
@@ -264,7 +264,7 @@ def test_the_shortfall_strategy_holds_bonds_if_they_are_sure_to_reach_the_target
 def test_no_other_goal_has_a_better_chance_after_a_fee(fund, leverage):
     saver = replace(SAVER, initial_fund=fund, fee=0.02, max_leverage=leverage)
     goals = saver.target * (1 + np.geomspace(0.005, 5, 15))
-    rivals = (QuadraticShortfall.for_goal(saver.plan, _net(saver, MARKET), goal, leverage, 120) for goal in goals)
+    rivals = (QuadraticShortfall.for_goal(saver.plan, after_fee(saver, MARKET), goal, leverage, 120) for goal in goals)
     best = follow(saver, likeliest_shortfall(saver, MARKET, RETURNS), RETURNS).reached.mean()
     assert best >= max(follow(saver, rival, RETURNS).reached.mean() for rival in rivals) - 0.002
 

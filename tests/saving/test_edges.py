@@ -29,7 +29,7 @@ from pensionlib.saving import (
     lifestyle,
     needed_rate,
 )
-from pensionlib.saving.accumulation import require_within_reach
+from pensionlib.saving.glide_paths import require_within_reach
 from pensionlib.saving.shortfall import solve
 
 MARKET = TwoAssets(Lognormal.from_moments(0.07, 0.2), 1.0)

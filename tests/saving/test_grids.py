@@ -22,8 +22,9 @@ from pensionlib.saving import (
     optimal_policy,
     quadratic_shortfall,
     shortfall,
+    shortfall_grid,
 )
-from pensionlib.saving.target_driven import OptimalPolicy, _income_weights
+from pensionlib.saving.interpolation import spline_weights
 
 MARKET, PLAN = TwoAssets(Lognormal.from_moments(0.07, 0.2), 1.015), SavingsPlan(10, 0.02, 0.2, 3)
 MEMBER = Member(np.array([2.0, 3.0, 4.0, 4.5, 5.0]), 0.2, 0.6, 15, 0.03, market_sd=0.03, own_sd=0.04)
@@ -32,20 +33,20 @@ UNEVEN = np.array([0.0, 0.5, 2.0, 2.25, 5.0])
 
 
 def test_the_derivative_is_numpys():
-    np.testing.assert_allclose(shortfall._derivative(np.sin(UNEVEN), UNEVEN), np.gradient(np.sin(UNEVEN), UNEVEN))
+    np.testing.assert_allclose(shortfall_grid._derivative(np.sin(UNEVEN), UNEVEN), np.gradient(np.sin(UNEVEN), UNEVEN))
 
 
 def test_moved_values_make_the_chords_of_a_parabola_right_on_average():
     """A chord of x**2 that is h wide lies h**2 / 6 too high on average. At a point, h**2 is left times right width."""
     widths = np.diff(UNEVEN)
-    moved = UNEVEN**2 - shortfall._unbiased(UNEVEN**2, UNEVEN)
+    moved = UNEVEN**2 - shortfall_grid._unbiased(UNEVEN**2, UNEVEN)
     np.testing.assert_allclose(moved, [0, *(widths[1:] * widths[:-1] / 6), 0])
 
 
 @pytest.mark.parametrize("leverage", [0.5, 1.0, 1.5, 3.0])
 def test_the_wealth_grid_rises_from_the_deepest_debt_through_zero_to_the_ceiling(leverage):
     """The deepest debt is what she borrowed, which she still owes if equities lose everything."""
-    grid = shortfall._layout(60, leverage, ambition=2)
+    grid = shortfall_grid._layout(60, leverage, ambition=2)
     assert (grid[0], grid[-1]) == pytest.approx((min(1 - leverage, 0), 1))
     assert np.all(np.diff(grid) > 0) and np.sum(grid >= 0) == 60 and 0 in grid
     assert np.diff(grid[grid >= 0])[[0, -1]].max() < 0.1 / 60
@@ -66,7 +67,9 @@ def test_the_wealth_grid_leans_towards_zero_for_a_remote_goal():
 def test_newtons_method_finds_the_best_share_from_any_start(distance, start):
     scores, wealth, later = np.linspace(-4, 4, 41), np.arange(11.0), np.linspace(-30, 10, 2001)
     chances, risky = norm.pdf(scores) / norm.pdf(scores).sum(), np.outer(0.04 + 0.2 * scores, wealth)
-    found = shortfall._best_shares(np.full(11, start), np.full(11, 3.0), wealth, risky, chances, later, distance(later))
+    found = shortfall_grid._best_shares(
+        np.full(11, start), np.full(11, 3.0), wealth, risky, chances, later, distance(later)
+    )
     shares = np.linspace(0, 3, 301)
     costs = chances @ distance(np.minimum(wealth + shares[:, None, None] * risky, 10)) ** 2
     np.testing.assert_allclose(found[1:], shares[costs.argmin(axis=0)][1:], atol=0.035)
@@ -192,35 +195,10 @@ def test_power_utility_gets_twice_the_funds_crowded_round_zero():
 
 
 def test_values_between_incomes_follow_a_natural_spline_and_beyond_them_its_tangent():
-    axis, values, incomes = np.exp(UNEVEN), np.sin(UNEVEN), np.exp([-1.0, 1.0, 3.0, 7.0])
+    values = np.sin(UNEVEN)
     spline = CubicSpline(UNEVEN, values, bc_type="natural")
     expected = [spline(0) - spline(0, 1), spline(1), spline(3), spline(5) + 2 * spline(5, 1)]
-    np.testing.assert_allclose(_income_weights(axis, incomes, FOLLOWING, 0) @ values, expected)
-    level = replace(FOLLOWING, extrapolate=False)
-    np.testing.assert_allclose(_income_weights(axis, incomes, level, 0) @ values, spline([0, 1, 3, 5]), atol=1e-12)
-    np.testing.assert_allclose(_income_weights(axis, incomes, FOLLOWING, -2) @ axis**-2, incomes**-2)
-
-
-@pytest.mark.parametrize(
-    ("nearest", "relative", "expected"),
-    [
-        (False, False, [0.19, 0.2, 0.7]),
-        (True, False, [0.1, 0.2, 0.7]),
-        (False, True, [0.1 + 0.08 / 1.2 + 0.01, 0.2, 0.7]),
-    ],
-)
-def test_a_policy_interpolates_its_table_and_is_level_beyond_it(nearest, relative, expected):
-    """The table holds fund / 100 + 0.1 at an income of 1, and 0.05 more for each further 1 of income."""
-    funds, incomes = np.array([0.0, 20, 50]), np.array([1.0, 2, 3])
-    policy = OptimalPolicy([(funds, incomes)], (funds / 100 + 0.05 * incomes[:, None] + 0.05)[None], relative, nearest)
-    assert policy(0, np.array([8.0, -5, 900]), np.array([1.2, 9, 9])) == pytest.approx(expected)
-
-
-@pytest.mark.parametrize("rate", [0.0, 0.2])
-def test_an_empty_fund_is_given_the_share_of_a_small_one(rate):
-    """Far below her target she takes all the risk that she can."""
-    policy = optimal_policy(replace(MEMBER, contribution_rate=rate), MARKET, FEELINGS, FOLLOWING)
-    assert np.all(policy.shares[:, :, :2] == 1)
+    np.testing.assert_allclose(spline_weights(UNEVEN, np.array([-1.0, 1.0, 3.0, 7.0])) @ values, expected)
 
 
 def test_a_member_with_nothing_to_invest_takes_the_share_of_the_very_next_fund():

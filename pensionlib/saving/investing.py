@@ -1,0 +1,146 @@
+"""The one protocol for a way of investing, and how a number or a function is turned into one."""
+
+from dataclasses import dataclass
+from math import inf
+from numbers import Real
+from typing import Any, NamedTuple, Protocol, runtime_checkable
+
+import numpy as np
+
+from pensionlib.common.arrays import Array
+from pensionlib.common.decisions import Decision, checked, takes
+from pensionlib.common.slips import described, doubt_share, warn
+from pensionlib.errors import InputError, require
+
+
+class Situation(NamedTuple):
+    """All that a saver knows when she invests. Every amount is in her own money.
+
+    Attributes
+    ----------
+    year
+        Counted from 0.
+    fund
+        On each path, before this year's payment.
+    wealth
+        On each path, the sum to be invested: the fund and the payment, less any surplus taken out.
+    salary
+        This year's: one number, or one for each path.
+    first_salary
+        That of year 0. It tells a strategy which money she counts in.
+    """
+
+    year: int
+    fund: Array
+    wealth: Array
+    salary: Array | float
+    first_salary: float
+
+
+@runtime_checkable
+class Investing(Protocol):
+    """A way of investing. `follow`, `accumulate` and `Member.simulate` all take one.
+
+    `GlidePath`, `QuadraticShortfall` and `OptimalPolicy` are such. So is a class of your own with these three members.
+    A number, or a function of (year, fund, salary), is turned into one for you.
+    """
+
+    @property
+    def years(self) -> int | None:
+        """The horizon that it was made for, or None if it suits any."""
+
+    def decide(self, now: Situation) -> Array | float:
+        """The share of wealth to hold in equities ``now``: one fraction, or one for each path."""
+
+    def ceiling(self, year: int) -> float:
+        """The wealth above which a surplus is taken out as cash in this ``year``, which may be the horizon."""
+
+
+class Strategy(NamedTuple):
+    """How to invest, and also how much to pay in. A strategy that only invests need not be wrapped in this.
+
+    Attributes
+    ----------
+    share
+        The share in equities: a fraction, a function of (year, fund, salary), or any `Investing`.
+    payment
+        The year's payment *in money*: a number, or a function of (year, fund, salary). Without it she pays as planned.
+
+    Examples
+    --------
+    Hold 60% in equities, and pay in 15% of salary:
+
+    >>> strategy = Strategy(0.6, lambda year, fund, salary: 0.15 * salary)
+    """
+
+    share: float | Decision | Investing
+    payment: float | Decision | None = None
+
+
+#: Whatever `follow` takes.
+AnyStrategy = Strategy | float | Decision | Investing
+
+
+@dataclass(frozen=True)
+class ByFunction:
+    """A function of (year, fund, salary), as a way of investing."""
+
+    function: Decision
+    years = None
+
+    def decide(self, now: Situation) -> Array | float:
+        return self.function(now.year, now.fund, np.broadcast_to(now.salary, now.fund.shape))
+
+    def ceiling(self, year: int) -> float:
+        return inf
+
+
+@dataclass(frozen=True)
+class _ByWealth:
+    """An object with the methods ``share(year, wealth)`` and ``ceiling(year)``, as a way of investing."""
+
+    rule: Any
+    years = None
+
+    def decide(self, now: Situation) -> Array | float:
+        return self.rule.share(now.year, now.wealth.copy())
+
+    def ceiling(self, year: int) -> float:
+        return self.rule.ceiling(year)
+
+
+def as_investing(strategy: Any, years: int) -> Investing:
+    """Any way of stating the share in equities, as the one protocol, for a saver with this horizon."""
+    if isinstance(strategy, Strategy):
+        require(strategy.payment is None, "Only follow and compare take a Strategy with payments of its own.")
+        strategy = strategy.share
+
+    if isinstance(strategy, Real):
+        doubt_share(5, share=strategy)
+        return ByFunction(lambda *_: float(strategy))
+    if isinstance(strategy, type):
+        raise InputError(f"The strategy is the class {strategy.__name__}. Make one from it first.")
+    if isinstance(strategy, Investing):
+        _check_horizon(strategy, years)
+        return strategy
+    if hasattr(strategy, "share") and hasattr(strategy, "ceiling"):
+        return _ByWealth(strategy)
+    if callable(strategy):
+        return ByFunction(checked(strategy, "share in equities"))
+    raise InputError(
+        "The share in equities must be a fraction, a function of three arguments (year, fund, salary), or a strategy "
+        f"such as a GlidePath. It is {described(strategy)}. For a share in each year, pass GlidePath(shares)."
+    )
+
+
+def is_design(strategy: Any) -> bool:
+    """Whether it is a function of the saver alone, which makes a strategy."""
+    return callable(strategy) and not isinstance(strategy, type) and takes(strategy, 1) and not takes(strategy, 3)
+
+
+def _check_horizon(strategy: Investing, years: int) -> None:
+    if strategy.years is None or strategy.years == years:
+        return
+    message = f"The strategy was made for {strategy.years} years, and the saver has {years}. Make one for her."
+    require(strategy.years > years, message)
+    warn(message)
