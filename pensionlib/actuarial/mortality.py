@@ -27,15 +27,12 @@ class LifeTable:
         ``rates[j]`` is :math:`q`, the chance of dying within a year, at age ``first_age + j``.
     reading
         For a table from a file, what was understood.
-    warnings
-        For a table from a file, sentences on what is doubtful.
     """
 
     name: str
     first_age: int
     rates: Array
     reading: str = ""
-    warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         keep_whole(self, "first_age")

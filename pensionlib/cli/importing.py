@@ -1,12 +1,13 @@
 """The commands that turn a publisher's file into a clean one, and say what they understood."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
 
-from pensionlib.cli.terminal import console, exit_on_error
+from pensionlib.cli.terminal import console, errors, exit_on_error
 from pensionlib.errors import require
 from pensionlib.rerun.folders import publish, require_writable
 
@@ -34,6 +35,8 @@ def import_() -> None:
 
 @import_.command()
 @_shared_options
+@click.option("--bond-file", type=_PATH, metavar="FILE", help="The bonds are in this other file.")
+@click.option("--inflation-file", type=_PATH, metavar="FILE", help="Prices are in this other file.")
 @click.option("--equity", metavar="COLUMN", help=_COLUMN)
 @click.option("--bond", metavar="COLUMN", help=_COLUMN)
 @click.option("--inflation", metavar="COLUMN|none|us", help="none: real already. us: deflate by US consumer prices.")
@@ -45,19 +48,23 @@ def import_() -> None:
 def returns(file: Path, out: Path | None, **options: Any) -> None:
     """Monthly or yearly returns on equities and bonds, made real."""
     from pensionlib.common.formatting import month_name
-    from pensionlib.readers.history_file import read_history
+    from pensionlib.readers import read_history
 
-    _require_place(out, file)
+    _require_place(out, file, options["bond_file"], options["inflation_file"])
     history = read_history(file, **options)
     step = 12 // history.per_year
     dates = (month_name(history.start + step * count, step) for count in range(len(history.equity)))
     rows = zip(dates, (history.equity - 1).tolist(), (history.bond - 1).tolist(), strict=True)
-    _conclude(str(history), out, [("date" if step == 1 else "year", "equity", "bond"), *rows])
+    header = ("date" if step == 1 else "year", "equity", "bond")
+    _conclude(str(replace(history, warnings=())), out, [header, *rows], history.warnings)
 
 
 @import_.command("life-table")
 @_shared_options
 @click.option("--column", metavar="COLUMN", help=f"The column of q, l, p or m. {_COLUMN}")
+@click.option("--then", metavar="COLUMN", help="A column that takes over from --column, as for pensioners.")
+@click.option("--at", type=int, metavar="AGE", help="The age at which it takes over.")
+@click.option("--units", default="auto", metavar="percent|per-thousand|per-100000", help="If no heading says so.")
 @click.option("--sex", type=click.Choice(["male", "female"], case_sensitive=False))
 @exit_on_error()
 def life_table(file: Path, out: Path | None, **options: Any) -> None:
@@ -69,17 +76,25 @@ def life_table(file: Path, out: Path | None, **options: Any) -> None:
     _conclude(str(life), out, [("age", "q"), *enumerate(life.rates.tolist(), start=life.first_age)])
 
 
-def _require_place(out: Path | None, file: Path) -> None:
-    if out:
-        require(not out.is_dir(), f"--out must be a file, and {out} is a folder.")
+def _require_place(out: Path | None, *files: Path | None) -> None:
+    if out is None:
+        return
+    require(not out.is_dir(), f"--out must be a file, and {out} is a folder.")
+    for file in filter(None, files):
         is_source = out.exists() and file.exists() and out.samefile(file)
         require(not is_source, f"--out would overwrite {file} itself. Choose another name.")
-        require_writable(out.parent)
+    require_writable(out.parent)
 
 
-def _conclude(understood: str, out: Path | None, rows: Iterable[Iterable[object]]) -> None:
+def _conclude(
+    understood: str, out: Path | None, rows: Iterable[Iterable[object]], warnings: Iterable[str] = ()
+) -> None:
     source, _, result = understood.rpartition("): ")
-    console.print(f"Read {source.replace('; ', ';' + chr(10) + '  ')})", result[0].upper() + result[1:], sep="\n")
+    one_fact_to_a_line = source.replace("; ", ";\n  ")
+    console.print(f"Read {one_fact_to_a_line})", result[0].upper() + result[1:], sep="\n")
+    for warning in warnings:
+        errors.print(f"Warning: {warning}")
     if out:
-        publish(out.parent, {out.name: "".join(",".join(map(str, row)) + "\n" for row in rows).encode()})
+        content = "".join(",".join(map(str, row)) + "\n" for row in rows)
+        publish(out.parent, {out.name: content.encode()})
         console.print(f"Wrote {out}")

@@ -3,31 +3,21 @@
 import math
 import re
 from collections.abc import Iterator
-from decimal import Decimal, localcontext
+from decimal import localcontext
 from typing import Any
 
-from pensionlib.errors import require
+from pensionlib.common.numerals import DIGITS, typed_number
+from pensionlib.errors import InputError, require
 
-_NUMBER = re.compile(r"([-+]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(%?)")
-#: Enough for any whole number that a float could hold. Decimal's usual 28 would round a long seed.
-_DIGITS = 400
 _QUOTED_OR_MARK = re.compile(r"""(?<!\w)(?:"[^"]*"|'[^']*')|[][(){},]""")
-
-
-def _decimal(text: str) -> Decimal | None:
-    """Decimal makes 0.7% exactly the number that 0.007 is."""
-    match = _NUMBER.fullmatch(text.strip())
-    if not match:
-        return None
-    with localcontext(prec=_DIGITS):
-        return Decimal(match[1]) / (100 if match[2] else 1)
 
 
 def as_number(given: Any) -> Any:
     """Read ``5%``, ``1e5`` and ``10_000``. Whole numbers become integers; anything else is left as it is."""
     if hasattr(given, "item") and getattr(given, "ndim", None) == 0:  # a NumPy scalar
         given = given.item()
-    if isinstance(given, str) and (exact := _decimal(given)) is not None:
+    exact = typed_number(given) if isinstance(given, str) else None
+    if exact is not None:
         is_written_out = "e" not in given.lower() and exact == exact.to_integral_value()
         if is_written_out and math.isfinite(exact):
             return int(exact)  # a float would lose the last digits of a long one
@@ -60,9 +50,8 @@ def require_whole_items(name: str, text: Any) -> None:
     """Refuse a list of numbers such as ``80,000`` or ``0,05``, whose commas cannot be meant to separate items."""
     broken = isinstance(text, str) and re.search(r"(?<![\d.])(?:0|[1-9]\d*),0\d+%?(?![\d.])", text)
     if broken:
-        require(
-            False, f"{name}: a comma separates the items of a list, so {broken[0]} is two numbers. {cure(broken[0])}"
-        )
+        cause = f"a comma separates the items of a list, so {broken[0]} is two numbers"
+        raise InputError(f"{name}: {cause}. {cure(broken[0])}")
 
 
 def cure(given: Any) -> str:
@@ -74,25 +63,26 @@ def cure(given: Any) -> str:
         return f"Write {re.sub(separator, '', bare)} or {re.sub(separator, '_', bare)}."
     if re.fullmatch(r"-?(\d+|\d{1,3}(\.\d{3})+),\d+\s*%?", bare):
         return f"Write {bare.replace('.', '').replace(',', '.')}, with a point for the decimals."
-    if bare[-1:].lower() == "k" and (thousands := _decimal(bare[:-1])) is not None:
+    thousands = typed_number(bare[:-1]) if bare[-1:].lower() == "k" else None
+    if thousands is not None:
         return f"Write {(1000 * thousands).normalize():f}."
-    return f"Write {bare}, without the currency." if bare != text and _decimal(bare) is not None else ""
+    return f"Write {bare}, without the currency." if bare != text and typed_number(bare) is not None else ""
 
 
 def expanded(name: str, item: str, most: int) -> Iterator[str]:
     """The values of a range ``START:STOP:STEP``, up to and including STOP. Any other item is itself."""
-    parts = [number for part in item.split(":") if (number := _decimal(part)) is not None]
+    parts = [number for number in map(typed_number, item.split(":")) if number is not None]
     if ":" not in item or len(parts) != item.count(":") + 1:
         yield item
         return
     require(len(parts) == 3, f"{name}: a range is START:STOP:STEP, such as 10%:30%:5%; got {item!r:.80}.")
     start, stop, step = parts
     require(step, f"{name}: the step of the range {item} is 0.")
-    with localcontext(prec=_DIGITS):
+    with localcontext(prec=DIGITS):
         steps = (stop - start) / step
     require(steps >= 0, f"{name}: the range {item} leads away from its end. Change the sign of its step.")
     require(steps == 0 or steps >= 1, f"{name}: the step of {item} is longer than the range. Is a % sign missing?")
     require(steps < most, f"The range {item} has {int(steps) + 1:,} points, and the limit is {most:,}.")
-    with localcontext(prec=_DIGITS):
+    with localcontext(prec=DIGITS):
         values = [f"{start + count * step:f}" for count in range(int(steps) + 1)]
     yield from values

@@ -9,7 +9,7 @@ from pathlib import Path
 from IPython.core.inputtransformer2 import TransformerManager
 
 from pensionlib.errors import InputError, require
-from pensionlib.readers.text import decode
+from pensionlib.readers.cells.text import decode
 from pensionlib.rerun.notebook_files import cells_of, read_notebook, require_python
 
 LARGEST_SUBMISSION = 50_000_000

@@ -139,7 +139,8 @@ class History:
             mean = growth.mean() ** self.per_year - 1
             volatility = growth.std() * self.per_year**0.5
             moments.append(f"{name} mean {mean:.2%}, volatility {volatility:.2%}")
-        return f"{self.source}: {count:,} {frequency} returns, {span}. Real, a year: {'; '.join(moments)}."
+        account = f"{self.source}: {count:,} {frequency} returns, {span}. Real, a year: {'; '.join(moments)}."
+        return "\n".join([account, *(f"Warning: {warning}" for warning in self.warnings)])
 
     def __repr__(self) -> str:
         return f"History({self.source!r}, {len(self.equity):,} periods from {month_name(self.start)})"

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pensionlib.errors import InputError, require
-from pensionlib.readers.text import decode
+from pensionlib.readers.cells.text import decode
 
 INJECTED = "injected-parameters"
 

@@ -11,7 +11,7 @@ import yaml
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from pensionlib.errors import InputError, require
-from pensionlib.readers.text import decode
+from pensionlib.readers.cells.text import decode
 from pensionlib.rerun.catalogue import Notebook
 from pensionlib.rerun.values import literal, through_json
 

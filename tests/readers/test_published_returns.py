@@ -140,7 +140,8 @@ def test_us_inflation_undoes_itself(save, root):
     monthly = read_history(path, inflation="us", to_year=2015)
     np.testing.assert_allclose(monthly.equity, us_history().equity)
     years = (1 + shipped[["market", "bill"]] / 100).groupby(shipped.month // 100).prod() - 1
-    yearly = read_history(save(table("year,equity,bond", *years.T.values, keys=years.index.tolist())), inflation="us")
+    path = save(table("year,equity,bond", *years.T.values, keys=years.index.tolist()))
+    yearly = read_history(path, inflation="us", from_year=1927, to_year=2017)
     np.testing.assert_allclose(yearly.bond, us_history(last=2017).yearly().bond)
 
 

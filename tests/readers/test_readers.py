@@ -121,3 +121,20 @@ def test_the_publishers_own_files(cli, sample, tmp_path):
                 case["last"],
             )
             assert list(clean.mean()) == pytest.approx([case["mean_equity"], case["mean_bond"]], abs=1e-6)
+
+
+def test_ordinary_downloads(cli, sample, tmp_path, monkeypatch):
+    listed = sample("ordinary/expected.json")
+    monkeypatch.chdir(listed.parent)
+    for case in json.loads(listed.read_text()):
+        result = cli("import", case["kind"], case["file"], *case["options"], "--out", tmp_path / "c.csv")
+        if result.exit_code or case.get("refused"):
+            assert result.exit_code == 2 and (case.get("refused") or case["may_refuse"]), result.stderr
+            continue
+        clean = pd.read_csv(tmp_path / "c.csv", index_col=0)
+        if "q" in case:
+            assert {age: clean.q[int(age)] for age in case["q"]} == pytest.approx(case["q"], abs=1e-6)
+        else:
+            assert len(clean) == case["periods"]
+            means = [case["mean_equity"], case["mean_bond"]]
+            assert list(clean.mean()) == pytest.approx(means, abs=case.get("within", 1e-6))

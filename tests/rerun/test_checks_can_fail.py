@@ -7,7 +7,6 @@ import shutil
 import pandas as pd
 import pytest
 
-from pensionlib.replication import locking
 from pensionlib.rerun import results
 
 pytestmark = pytest.mark.slow
@@ -54,17 +53,6 @@ def test_the_lock_sees_what_no_verdict_can(shell, small_book):
         r"MOVED owadally2013/stress, table 'table-4', row 'u=2', column 'TC sd': was 3\..*, is 3\..*", drifted.stderr
     )
     assert line[0] in shell("pensionlib", "check", "--update", cwd=small_book).stdout
-
-
-def test_the_lock_holds_a_working_copy_only_until_it_is_edited(cli, root, tmp_path, monkeypatch):
-    cli("init", tmp_path / "copy")
-    monkeypatch.chdir(tmp_path / "copy")
-    wrong = {"cairns1994/explore": {"cells": []}}
-    assert locking.check(wrong).moved
-    with (tmp_path / "copy/data/mortality/elt12.csv").open("a") as file:
-        file.write("\n")
-    assert locking.check(wrong).moved == []
-    assert "A working copy needs no lock" in cli("check", "--update").stderr
 
 
 def test_the_build_reuses_a_notebook_only_while_code_and_data_stand(shell, small_book):

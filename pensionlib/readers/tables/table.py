@@ -9,8 +9,10 @@ from typing import Self
 import numpy as np
 
 from pensionlib.common.arrays import Array
+from pensionlib.common.numerals import number_text
 from pensionlib.errors import InputError
-from pensionlib.readers.cells import UNCOMPUTED, UNPLACED, Row, bare, is_missing, letter, number_text, plain
+from pensionlib.readers.cells.rows import UNCOMPUTED, UNPLACED, Row, bare, is_missing, letter, plain
+from pensionlib.readers.tables.headings import holds_number
 
 
 @dataclass(frozen=True)
@@ -55,12 +57,17 @@ class Table:
 
     def named(self, names: Sequence[str]) -> list[int]:
         """The columns with any of these names: as written, or else apart from case, or else apart from units."""
-        for spelling in (str, plain, bare):
-            wanted = {name if spelling is str else plain(name) for name in names} - {""}
-            if spelling is str and len(names) > 1:
-                continue
-            spelt = ({spelling(x) for x in (*parts, " ".join(parts))} for parts in self.columns)
-            if found := [column for column, spellings in enumerate(spelt) if spellings & wanted]:
+        attempts: list[tuple[Callable[[str], str], set[str]]] = []
+        if len(names) == 1:
+            attempts.append((str, set(names)))
+        attempts += [(spelling, set(map(plain, names))) for spelling in (plain, bare)]
+        for spelling, wanted in attempts:
+            found = []
+            for column, parts in enumerate(self.columns):
+                spelt = {spelling(heading) for heading in (*parts, " ".join(parts))}
+                if (spelt & wanted) - {""}:
+                    found.append(column)
+            if found:
                 return found
         return []
 
@@ -73,12 +80,10 @@ class Table:
         return [column for column in self.numeric() if re.search(pattern, plain(self.heading(column)))]
 
     def numeric(self) -> list[int]:
+        """The columns that hold numbers, the keys aside."""
         sample = self.rows[:: len(self.rows) // 200 + 1] + self.rows[-3:]
-        return [
-            column
-            for column in range(len(self.columns))
-            if column != self.key and any(number_text(x := row.cell(column)) or x == UNCOMPUTED for row in sample)
-        ]
+        others = (column for column in range(len(self.columns)) if column != self.key)
+        return [column for column in others if any(holds_number(row.cell(column)) for row in sample)]
 
     def require_whole(self, columns: Sequence[int]) -> None:
         """Refuse a row that has numbers in these columns and no key, or more numbers than there are headings."""

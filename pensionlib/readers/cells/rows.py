@@ -1,4 +1,4 @@
-"""Rows of text, which every kind of file is turned into, and the spellings of numbers and headings."""
+"""Rows of text, which every kind of file is turned into, and the spellings of headings."""
 
 import re
 import unicodedata
@@ -12,7 +12,6 @@ from pensionlib.errors import require
 UNCOMPUTED = "a formula with no saved value. Open the workbook in a spreadsheet program and save it again"
 UNPLACED = "no sure value, as this line is short and the columns are not aligned. Write NA for what is missing"
 
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?")
 _MISSING = re.compile(r"|nan?|#?n[/.]a\.?|null|none|\.+|[-–—:]+", re.I)
 _UNIT_WORDS = {"return", "returns", "total", "rate", "real", "nominal", "in", "percent", "pct", "fraction"}
 _UNIT_WORDS |= {"monthly", "yearly", "annual"}
@@ -29,8 +28,15 @@ class Row(NamedTuple):
     def filled(self) -> list[int]:
         return [column for column, cell in enumerate(self.cells) if cell]
 
+    @property
+    def text(self) -> str:
+        """The row as a sentence."""
+        return " ".join(filter(None, self.cells))
+
     def with_cell(self, column: int, text: str) -> "Row":
-        return Row(self.line, [text if c == column else self.cell(c) for c in range(max(column + 1, len(self.cells)))])
+        cells = self.cells + [""] * (column + 1 - len(self.cells))
+        cells[column] = text
+        return Row(self.line, cells)
 
 
 class Sheet(NamedTuple):
@@ -49,7 +55,8 @@ def tidy_rows(lines: Iterable[tuple[int, Sequence[str]]], name: str) -> list[Row
     for line, cells in lines:
         count += len(cells)
         require(count <= MOST_CELLS, f"{name} has more than the limit of {MOST_CELLS:,} cells.")
-        if "".join(texts := [_tidy(cell) for cell in cells]).strip("-=_:| "):  # neither empty nor a ruled line
+        texts = [_tidy(cell) for cell in cells]
+        if "".join(texts).strip("-=_:| "):  # neither empty nor a ruled line
             rows.append(Row(line, texts))
             require(len(rows) <= MOST_ROWS, f"{name} has more than the limit of {MOST_ROWS:,} rows.")
     return rows
@@ -59,18 +66,6 @@ def _tidy(cell: str) -> str:
     if not (cell.isascii() and cell.isprintable()):
         cell = " ".join(re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFKC", cell)).split())
     return cell.strip(" '\"")
-
-
-def number_text(cell: str) -> str | None:
-    """The number as Python writes it, from spellings such as "5,2 %", "−3", "(3.5)" and "3.5-"."""
-    text = cell
-    if not _NUMBER.fullmatch(text):
-        text = re.sub(r"[\s%'’]", "", re.sub("[−–]", "-", cell))
-        text = re.sub(r"^\((.+)\)$|^(.+)-$", r"-\1\2", text)
-        if "," in text and "." in text:  # the last mark is the decimal one
-            text = text.replace("," if text.rfind(".") > text.rfind(",") else ".", "")
-        text = text.replace(",", ".")
-    return text if len(text) < 40 and _NUMBER.fullmatch(text) else None
 
 
 def is_missing(cell: str) -> bool:
@@ -89,4 +84,5 @@ def bare(heading: str) -> str:
 
 def letter(column: int) -> str:
     """A column's name in a spreadsheet."""
-    return (letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+    last = chr(ord("A") + column % 26)
+    return last if column < 26 else letter(column // 26 - 1) + last

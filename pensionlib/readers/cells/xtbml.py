@@ -3,7 +3,7 @@
 from xml.etree.ElementTree import ParseError, fromstring
 
 from pensionlib.errors import InputError, require
-from pensionlib.readers.cells import Sheet, tidy_rows
+from pensionlib.readers.cells.rows import Sheet, tidy_rows
 
 
 def sheet(text: str, name: str) -> Sheet:

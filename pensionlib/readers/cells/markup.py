@@ -60,11 +60,15 @@ def _percent_styles(styles: Element) -> set[str]:
 
 
 def _excel_marks(archive: ZipFile, name: str, percent: set[str], never_computed: bool, path: str) -> Marks:
-    marks, line, widest, zeros, any_computed = Marks([], []), 0, 0, [], False
+    marks = Marks([], [])
+    line = widest = 0
+    zeros = []  # the formulas whose saved value is 0
+    any_computed = False
     for _, row in iterparse(archive.open(path)):
         if _local(row.tag) != "row":
             continue
-        line, column = int(row.get("r", line + 1)), -1
+        line = int(row.get("r", line + 1))
+        column = -1
         for cell in row:
             column = _column(cell.get("r", "").rstrip("0123456789"), column + 1)
             if not len(cell):
@@ -82,7 +86,8 @@ def _excel_marks(archive: ZipFile, name: str, percent: set[str], never_computed:
         if any(map(len, row)):
             _require_small(line, widest, name)
         row.clear()
-    marks.uncomputed.extend(zeros if never_computed and not any_computed else [])
+    if never_computed and not any_computed:
+        marks.uncomputed.extend(zeros)
     return marks
 
 
@@ -95,14 +100,21 @@ def _column(letters: str, otherwise: int) -> int:
 
 def _open_document(archive: ZipFile, name: str) -> Book:
     found: dict[str, Marks] = {}
-    marks, line, widest, earlier_cells, extent, from_1904 = Marks([], []), 1, 0, 0, 0, False
+    from_1904 = False
+    earlier_cells = 0  # on the sheets before this one
+    marks = Marks([], [])
+    line = 1
+    widest = extent = 0
     for _, element in iterparse(archive.open("content.xml")):
         tag = _local(element.tag)
         if tag == "null-date":
             from_1904 = _attributes(element).get("date-value", "").startswith("1904")
         elif tag == "table":
             found[_attributes(element).get("name", "")] = marks
-            marks, line, widest, earlier_cells, extent = Marks([], []), 1, 0, earlier_cells + extent, 0
+            earlier_cells += extent
+            marks = Marks([], [])
+            line = 1
+            widest = extent = 0
         elif tag == "table-row":
             down, column = int(_attributes(element).get("number-rows-repeated", 1)), 0
             for cell in map(_attributes, element):

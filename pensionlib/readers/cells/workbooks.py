@@ -6,11 +6,12 @@ computed, or how large a sheet is before it makes room for it, so `markup` looks
 
 import io
 import zipfile
+from typing import Any
 
 from pensionlib.common.limits import MOST_CELLS
 from pensionlib.errors import InputError, require, unknown
-from pensionlib.readers import markup
-from pensionlib.readers.cells import UNCOMPUTED, Sheet, tidy_rows
+from pensionlib.readers.cells import markup
+from pensionlib.readers.cells.rows import UNCOMPUTED, Sheet, tidy_rows
 
 _DAYS_FROM_1900_TO_1904 = 1462
 #: An xls file's record for the date system, set to 1904, and the start of the record that always follows it.
@@ -48,20 +49,25 @@ def _read(content: bytes, name: str, chosen: str | None) -> tuple[list[Sheet], l
         sheet = workbook.get_sheet_by_name(title)
         total += (sheet.total_height + 1) * (sheet.total_width + 1)
         require(total <= MOST_CELLS, f"{name} has more than the limit of {MOST_CELLS:,} cells.")
-        lines = sheet.to_python(skip_empty_area=False)
-        texts = {line: [_as_text(value) for value in values] for line, values in enumerate(lines, start=1)}
-        for line, column in marks.percentages:  # such a cell holds a fraction, and is read as the sheet shows it
-            if line <= len(lines) and isinstance(value := (lines[line - 1][column:] or [""])[0], int | float):
-                texts[line][column] = f"{100 * value:.15g}%"
-        for line, column in marks.uncomputed:
-            cells = texts.setdefault(line, [])
-            cells += [""] * (column + 1 - len(cells))
-            cells[column] = UNCOMPUTED
+        rows = tidy_rows(_as_shown(sheet.to_python(skip_empty_area=False), marks), name)
         merged = sheet.merged_cell_ranges or []
         spans = {(top + 1, left): right - left + 1 for (top, left), (_, right) in merged if right > left}
-        rows = tidy_rows(sorted(texts.items()), name)
-        found.append(Sheet(title, rows, _DAYS_FROM_1900_TO_1904 * book.counts_from_1904, spans))
+        day_shift = _DAYS_FROM_1900_TO_1904 if book.counts_from_1904 else 0
+        found.append(Sheet(title, rows, day_shift, spans))
     return found, hidden
+
+
+def _as_shown(lines: list[list[Any]], marks: markup.Marks) -> list[tuple[int, list[str]]]:
+    """Each line's number and cells, as text."""
+    texts = {line: [_as_text(value) for value in values] for line, values in enumerate(lines, start=1)}
+    for line, column in marks.percentages:  # such a cell holds a fraction, and is read as the sheet shows it
+        if column < len(texts.get(line, [])) and isinstance(lines[line - 1][column], int | float):
+            texts[line][column] = f"{100 * lines[line - 1][column]:.15g}%"
+    for line, column in marks.uncomputed:
+        cells = texts.setdefault(line, [])
+        cells += [""] * (column + 1 - len(cells))
+        cells[column] = UNCOMPUTED
+    return sorted(texts.items())
 
 
 def _as_text(value: object) -> str:

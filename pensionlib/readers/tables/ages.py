@@ -3,9 +3,9 @@
 import re
 from typing import NamedTuple
 
-from pensionlib.readers.layout import Keys
+from pensionlib.readers.tables.headings import Keys
 
-_YEARS = r"(?: ?(?:years?(?: old)?|yrs?|ans?|jahre?|lat|歳|年))?"
+_YEARS = r"(?: ?(?:years?(?: old)?|yrs?|ans?|jahre?|años?|anos?|anni|anno|jaar|år|lat|歳|年))?"
 _AGE = rf"(?:age ?|y_?)?(?P<age>1?\d?\d|0\d\d)(?:[.,]0+)?{_YEARS}"
 _SINGLE = re.compile(rf"{_AGE}(?: ?(?:-|–|—|to) ?(?P<end>\d+){_YEARS})?")
 _OPEN = re.compile(
@@ -25,10 +25,13 @@ class Age(NamedTuple):
 
 def age(text: str) -> Age | None:
     text = text.casefold().rstrip(". *")
-    if found := _SINGLE.fullmatch(text):
-        return Age(int(found["age"]), int(found["end"]) - int(found["age"]) if found["end"] else 1)
-    if found := _OPEN.fullmatch(text):
-        return Age(int(found["age"] or found["least"]), is_open=True)
+    single = _SINGLE.fullmatch(text)
+    if single:
+        years = int(single["age"])
+        return Age(years, int(single["end"]) - years) if single["end"] else Age(years)
+    group = _OPEN.fullmatch(text)
+    if group:
+        return Age(int(group["age"] or group["least"]), is_open=True)
     return Age(0) if _INFANT.fullmatch(text) else None
 
 

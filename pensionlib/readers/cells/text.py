@@ -16,6 +16,8 @@ _BYTE_ORDER_MARKS = {
 
 
 _CODE_PAGES = ("cp1252", "cp1250", "cp932", "cp1251", "gb18030", "cp949", "cp950", "mac_roman", "cp850")
+#: What Central European letters turn into, when they are read as Western ones.
+_UNLIKELY_IN_WORDS = re.compile(r"[^\W\d][¹³¼¾¿¥£¯æÆ]|[¹³¼¾¿¥£¯][^\W\d]|[œì]\w*[ìøù]")
 
 
 def decode(content: bytes, name: str, expected: Sequence[str] = ()) -> str:
@@ -24,12 +26,12 @@ def decode(content: bytes, name: str, expected: Sequence[str] = ()) -> str:
     A file does not name its code page. The one that spells the ``expected`` words is taken, if there is one.
     """
     marked = [encoding for mark, encoding in _BYTE_ORDER_MARKS.items() if content.startswith(mark)]
-    # Without a mark, only the wide encodings put zero bytes in text.
-    if marked or b"\0" in content:
-        text = next(iter(_readings(content, marked[:1]).values()), None) or _guess(content)
+    if marked or b"\0" in content:  # without a mark, only the wide encodings put zero bytes in text
+        text = _first_reading(content, marked[:1]) or _guess(content)
     else:
-        text = _readings(content, ["utf-8-sig"]).get("utf-8-sig")
-        text = _legacy(content, expected) if text is None else text
+        text = _first_reading(content, ["utf-8-sig"])
+        if text is None:
+            text = _legacy(content, expected)
     if text is None:
         raise InputError(f"{name} is not a text file.")
     require("\0" not in text, f"{name} is not a text file.")
@@ -44,24 +46,34 @@ def _readings(content: bytes, encodings: Sequence[str]) -> dict[str, str]:
     return found
 
 
+def _first_reading(content: bytes, encodings: Sequence[str]) -> str | None:
+    return next(iter(_readings(content, encodings).values()), None)
+
+
 def _legacy(content: bytes, expected: Sequence[str]) -> str | None:
     sample = b"\n".join([line for line in content.splitlines() if not line.isascii()][:200])
     readings = _readings(sample, _CODE_PAGES)
     words = [word.casefold() for word in expected if not word.isascii()]
     likely = [page for page, text in readings.items() if words and all(word in text.casefold() for word in words)]
+
     # Latin alphabets scatter their accents among plain letters. Other scripts come in runs.
     runs = re.findall(rb"[\x80-\xff]+", sample)
-    if 2 * sum(map(len, runs)) > 3 * len(runs) and re.search(rb"([\x80-\xff].?){4}", sample):
-        japanese = readings.get("cp932", "")
-        if re.search("[\u3040-\u9fff]{2}", japanese) and not re.search("[\ue000-\uf8ff\uff61-\uff9f]", japanese):
-            likely.append("cp932")
-        elif not likely and (guess := _guess(content)):
+    comes_in_runs = 2 * sum(map(len, runs)) > 3 * len(runs) and re.search(rb"([\x80-\xff].?){4}", sample)
+    if comes_in_runs and _is_japanese(readings.get("cp932", "")):
+        likely.append("cp932")
+    elif comes_in_runs and not likely:
+        guess = _guess(content)
+        if guess:
             return guess
+
     latin = [page for page in _CODE_PAGES[:2] if page in readings]
-    likely += sorted(
-        latin, key=lambda page: len(re.findall(r"[^\W\d][¹³¼¾¿¥£¯æÆ]|[¹³¼¾¿¥£¯][^\W\d]|[œì]\w*[ìøù]", readings[page]))
-    )
-    return next(iter(_readings(content, likely).values()), None) or _guess(content)
+    likely += sorted(latin, key=lambda page: len(_UNLIKELY_IN_WORDS.findall(readings[page])))
+    return _first_reading(content, likely) or _guess(content)
+
+
+def _is_japanese(text: str) -> bool:
+    """It has kana or kanji, and none of the private or half-width characters that a wrong code page gives."""
+    return bool(re.search("[\u3040-\u9fff]{2}", text)) and not re.search("[\ue000-\uf8ff\uff61-\uff9f]", text)
 
 
 def _guess(content: bytes) -> str | None:

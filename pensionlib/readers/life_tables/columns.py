@@ -3,10 +3,12 @@
 import re
 from typing import NamedTuple
 
+from pensionlib.common.numerals import number_text
 from pensionlib.errors import InputError
-from pensionlib.readers import choices
-from pensionlib.readers.cells import number_text, plain
-from pensionlib.readers.table import Table
+from pensionlib.readers.advice import Incomplete
+from pensionlib.readers.cells.rows import plain
+from pensionlib.readers.tables import choices
+from pensionlib.readers.tables.table import Table
 
 _SEXES = {
     "male": r"\b(males?|men|man|masculin\w*|hommes?|männ\w+|mężczy\w+|muži|hombres)\b|男",
@@ -42,15 +44,23 @@ def _candidates(table: Table, name: str | None) -> list[int]:
     if name:
         return table.called(name)
     kinds = {column: kind(table, column) for column in table.numeric()}
-    of = {each: [column for column in kinds if kinds[column] == each] for each in ("q", "l", "p", "m", None)}
-    titled = [column for column in table.named(["lx", "l x"]) if not (of["q"] or of["l"])]  # as in "Age, Lx"
-    return of["q"] or of["l"] or of["p"] or titled or of["m"] or [c for c in of[None] if _like_rates(table, c)]
+
+    def of(wanted: str | None) -> list[int]:
+        return [column for column in kinds if kinds[column] == wanted]
+
+    capital_l = table.named(["lx", "l x"])  # as in "Age, Lx", where it is not the years lived
+    unnamed = (column for column in of(None) if _like_rates(table, column))
+    return of("q") or of("l") or of("p") or capital_l or of("m") or list(unnamed)
 
 
 def _like_rates(table: Table, column: int) -> bool:
-    cells = [row.cell(column) for row in table.rows]
-    values = [float(text) / (100 if "%" in cell else 1) for cell in cells if (text := number_text(cell))]
-    return all(0 <= value <= 1 for value in values) and values[-1] > 2 * values[len(values) // 2]
+    """Whether a column rises with age, as mortality does, in any units."""
+    texts = (number_text(row.cell(column)) for row in table.rows)
+    values = [float(text) for text in texts if text]
+    is_signed = table.signed(column).any()
+    has_fractions = any(value % 1 for value in values)
+    highest = 1000 if is_signed or (has_fractions and len(table.numeric()) == 1) else 1
+    return min(values) >= 0 and max(values) <= highest and values[-1] > 2 * values[len(values) // 2]
 
 
 def _sex(text: str) -> str | None:
@@ -61,8 +71,9 @@ def _sex(text: str) -> str | None:
 def sex_of(choice: Choice) -> str | None:
     """From the column's headings, or else a column for the sex, the nearest title or the sheet's name."""
     table, column = choice
-    if table.matching(r"\b[ql] ?y\b") and (found := re.search(r"\b[ql] ?([xy])\b", plain(table.heading(column)))):
-        return "male" if found[1] == "x" else "female"  # actuaries write y for a woman's age
+    letter = re.search(r"\b[ql] ?([xy])\b", plain(table.heading(column)))
+    if letter and table.matching(r"\b[ql] ?y\b"):
+        return "male" if letter[1] == "x" else "female"  # actuaries write y for a woman's age
     labels = [" ".join(set(choices.filled_down(table, place))) for place in _sex_columns(table)]
     texts = (table.heading(column), *table.columns[column], *labels, *reversed(table.titles), table.sheet)
     return next(filter(None, map(_sex, texts)), None)
@@ -76,36 +87,41 @@ def _sex_columns(table: Table) -> list[int]:
 def _of_sex(table: Table, sex: str) -> Table:
     """In a long file, the rows of one sex."""
     for column in _sex_columns(table):
-        if labels := [label for label in set(choices.filled_down(table, column)) if _sex(label) == sex]:
+        labels = [label for label in set(choices.filled_down(table, column)) if _sex(label) == sex]
+        if labels:
             rows = zip(table.rows, choices.filled_down(table, column), strict=True)
             return table.only(row.with_cell(column, label) for row, label in rows if label in labels)
     return table
 
 
-def choose(tables: list[Table], where: list[str], name: str | None, sex: str | None) -> Choice:
+def choose(
+    tables: list[Table], where: list[str], name: str | None, sex: str | None, option: str = "--column"
+) -> Choice:
+    """The one column that meets the request. ``option`` is the one that would name it."""
     fitting = [table for table in tables if _candidates(table, name)]
     if not fitting:
         choices.on_one_sheet(tables)
-        choices.one_column(tables[0], [], repr(name) if name else "q or l", "--column")
+        choices.one_column(tables[0], [], repr(name) if name else "q or l", option)
     if where:
         named = [x for x in fitting if all(x.called(condition.partition("=")[0]) for condition in where)]
         choices.on_one_sheet([x for x in named if not sex or _sex(x.sheet) in (sex, None)])
         fitting = [choices.selected(table, where) for table in named or fitting]
+
     found = [Choice(_of_sex(x, sex) if sex else x, column) for x in fitting for column in _candidates(x, name)]
     sexes = [sex_of(choice) for choice in found]
+    if sex and sex not in sexes:
+        said = f"its rates are {next(filter(None, sexes))}" if any(sexes) else "nothing in it names a sex"
+        raise InputError(f"{found[0].table.file} has no {sex} rates: {said}. Leave out --sex, or give --column.")
     if sex:
-        if sex not in sexes:
-            said = f"its rates are {next(filter(None, sexes))}" if any(sexes) else "nothing in it names a sex"
-            raise InputError(f"{found[0].table.file} has no {sex} rates: {said}. Leave out --sex, or give --column.")
-        found = [choice for choice, its in zip(found, sexes, strict=True) if its == sex]
+        found = [choice for choice, its_sex in zip(found, sexes, strict=True) if its_sex == sex]
+
     choices.on_one_sheet([choice.table for choice in found])
-    table, columns = found[0].table, [choice.column for choice in found if choice.table.number == found[0].table.number]
+    table = found[0].table
+    columns = [choice.column for choice in found if choice.table.number == table.number]
     if not sex and len(found) in (2, 3) and sexes.count("male") == sexes.count("female") == 1:
         listing = table.listing(columns) if len(columns) > 1 else ""
-        raise choices.Incomplete(
-            f"{table.name} has rates for each sex. Choose male or female.{listing}", "--sex", "male"
-        )
+        raise Incomplete(f"{table.name} has rates for each sex. Choose male or female.{listing}", "--sex", "male")
     if len(columns) < len(found):
         several = "".join(f"\n  {x}" for x in dict.fromkeys(choices.describe(choice.table) for choice in found))
-        raise choices.Incomplete(f"{table.name} has several tables. Choose one:{several}", "--table", str(table.number))
-    return Choice(table, choices.one_column(table, columns, "the rates of mortality", "--column"))
+        raise Incomplete(f"{table.name} has several tables. Choose one:{several}", "--table", str(table.number))
+    return Choice(table, choices.one_column(table, columns, "the rates of mortality", option))

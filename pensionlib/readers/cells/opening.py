@@ -1,24 +1,22 @@
-"""Opening a file of any kind, by its content and not its name, and finding the tables in it."""
+"""Opening a file of any kind, by its content and not its name."""
 
 import io
 import re
 import zipfile
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from pensionlib.common.limits import LARGEST_FILE, LARGEST_UNPACKED
 from pensionlib.common.sources import read_recorded
 from pensionlib.errors import InputError, require
-from pensionlib.readers import delimited, workbooks, xtbml
-from pensionlib.readers.choices import Incomplete, listed
-from pensionlib.readers.layout import Keys, tables_in
-from pensionlib.readers.table import Table
-from pensionlib.readers.text import decode
+from pensionlib.readers.cells import delimited, workbooks, xtbml
+from pensionlib.readers.cells.rows import Sheet
+from pensionlib.readers.cells.text import decode
 
 
-def open_tables(path: Path, keys: Keys, sheet: str | None = None, expected: Sequence[str] = ()) -> list[Table]:
-    """Every table that has a column of these keys. ``expected`` words help to tell a text file's encoding."""
+def open_cells(path: Path, sheet: str | None, expected: Sequence[str]) -> tuple[Iterable[list[Sheet]], list[str]]:
+    """The file's sheets under each way of reading it, the likeliest first; and the names of any hidden sheets."""
     name = path.name
     require(path.is_file(), f"There is no file at {path}.")
     require(path.stat().st_size <= LARGEST_FILE, f"{name} is over the limit of {LARGEST_FILE:,} bytes.")
@@ -27,25 +25,18 @@ def open_tables(path: Path, keys: Keys, sheet: str | None = None, expected: Sequ
     except PermissionError:
         raise InputError(f"{path} may not be read: permission denied.") from None
     require(content.strip(), f"{name} is empty.")
-    tables: list[Table] = []
+
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         sheets, hidden = workbooks.sheets(content, name, sheet)
-        tables = [table for each in sheets for table in tables_in(each, name, keys)]
-        if hidden and not tables:
-            message = f"{name} has no visible sheet with {keys.column}. Its hidden sheets are {listed(hidden)}."
-            raise Incomplete(message, "--sheet", hidden[0])
-    else:
-        require(sheet is None, f"{name} is not a workbook, so it has no sheets. Leave out --sheet.")
-        text = decode(content, name, expected)
-        if re.search(r"<(\w+:)?XTbML", text[:2000]):
-            tables = tables_in(xtbml.sheet(text, name), name, keys)
-        else:
-            is_markup = re.match(r"\s*<(\?xml|!doctype|html|table)|%PDF", text, re.I)
-            require(not is_markup, f"{name} is a web page, PDF or XML file, not a table. Save the table as CSV.")
-            readings = (tables_in(each, name, keys) for each in delimited.splittings(text, name))
-            tables = next(filter(None, readings), [])
-    require(tables, f"{name} has no table with headings and {keys.column}. {keys.advice}")
-    return tables
+        return [sheets], hidden
+
+    require(sheet is None, f"{name} is not a workbook, so it has no sheets. Leave out --sheet.")
+    text = decode(content, name, expected)
+    if re.search(r"<(\w+:)?XTbML", text[:2000]):
+        return [[xtbml.sheet(text, name)]], []
+    is_markup = re.match(r"\s*<(\?xml|!doctype|html|table)|%PDF", text, re.I)
+    require(not is_markup, f"{name} is a web page, PDF or XML file, not a table. Save the table as CSV.")
+    return ([split] for split in delimited.splittings(text, name)), []
 
 
 def _unzipped(content: bytes, name: str) -> bytes:
