@@ -2,7 +2,7 @@ title: pensionlib
 author: The pensionlib developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", _build, benchmarks, lock, pensionlib, tests]
+exclude_patterns: [".*", _build, benchmarks, CONTRIBUTING.md, lock, pensionlib, tests]
 bibtex_bibfiles: [docs/_static/references.bib]
 
 # Give the address, such as https://github.com/OWNER/pensionlib, to turn on the launch and edit buttons.
@@ -28,11 +28,13 @@ launch_buttons:
 
 sphinx:
   extra_extensions: [pensionlib.book, sphinx.ext.autodoc, sphinx_exercise, sphinx-mathjax-offline]
-  local_extensions: {reference: docs/_ext}
   config:
     add_module_names: false
     autodoc_member_order: bysource
-    autodoc_typehints: none
+    autodoc_preserve_defaults: true
+    autodoc_typehints: signature
+    maximum_signature_line_length: 100
+    python_use_unqualified_type_names: true
     bibtex_reference_style: author_year
     bibtex_default_style: plain
     default_role: code

@@ -84,6 +84,7 @@ parts:
           - file: docs/library/markets
           - file: docs/library/actuarial
           - file: docs/library/funding
+          - file: docs/library/savers
           - file: docs/library/saving
           - file: docs/library/readers
           - file: docs/library/papers

@@ -80,7 +80,7 @@ def own_notebook(tmp_path):
 @pytest.fixture
 def small_book(tmp_path):
     """A copy of the library and of the book, cut down to one notebook and the tables that it judges."""
-    for name in ("pensionlib", "data", "docs/_static", "docs/_ext"):
+    for name in ("pensionlib", "data", "docs/_static"):
         shutil.copytree(ROOT / name, tmp_path / name)
     chapter = tmp_path / "chapters/owadally2013"
     chapter.mkdir(parents=True)

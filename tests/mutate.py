@@ -29,6 +29,8 @@ BOOK = ["chapters", "data", "docs", "lock", "index.md", "_config.yml", "_toc.yml
 MESSAGE_ARGUMENTS = {"require": 1, "require_bounded": 1, "require_kind": 3, "checked": 1, "refuse": 2, "warn": 0}
 #: The variables that hold such text.
 MESSAGE_VARIABLES = {"advice", "cure", "message"}
+#: mutmut's own imports and stack frames would fail these two tests.
+UNDER_MUTMUT = "not need_only_numpy and not points_at_the_caller"
 COLUMNS = ["mutants", "message only", "run", "killed", "timeout", "survived"]
 
 
@@ -97,7 +99,7 @@ def copy_project(folder, packages):
             "-m",
             "not slow",
             "-k",
-            "not need_only_numpy",
+            UNDER_MUTMUT,
             "--tb=line",
             "--assert=plain",
             "-p",

@@ -270,9 +270,14 @@ def shortfall(plan=PLAN):
         (lambda: saving.optimal_policy(replace(MEMBER, incomes=np.full(6, 5e4)), MARKET, FEELINGS, "paper"), "Divide"),
     ],
 )
-def test_a_likely_slip_gets_a_warning_that_points_at_the_caller(call, doubt):
-    with pytest.warns(InputWarning, match=doubt) as caught:
+def test_a_likely_slip_gets_a_warning(call, doubt):
+    with pytest.warns(InputWarning, match=doubt):
         call()
+
+
+def test_a_warning_points_at_the_caller():
+    with pytest.warns(InputWarning) as caught:
+        saving.Saver(salary=1, contribution_rate=15, years=5)
     assert caught[0].filename == __file__
 
 

@@ -7,7 +7,9 @@ if TYPE_CHECKING:
 
 
 def setup(app: "Sphinx") -> dict[str, Any]:
+    from pensionlib.book import reference
     from pensionlib.book.extension import Extension  # only a build needs Sphinx
 
     Extension().connect(app)
+    reference.connect(app)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -66,7 +66,8 @@ class Extension:
         contents = self.pages | dict.fromkeys(quoting, repr(substitutions))
         self.digests = {page: hashlib.sha256(text.encode()).hexdigest() for page, text in contents.items()}
         if app.builder.format == "html":
-            (static := Path(app.outdir, "_static")).mkdir(parents=True, exist_ok=True)
+            static = Path(app.outdir, "_static")
+            static.mkdir(parents=True, exist_ok=True)
             (static / "results.css").write_bytes(STYLESHEET.read_bytes() + _FIT.with_name("pages.css").read_bytes())
             shutil.copyfile(_FIT, static / _FIT.name)
 
@@ -98,7 +99,8 @@ class Extension:
         files = self.files | {f"_sources/chapters/{x}.ipynb": nbformat.writes(each).encode() for x, each in notebooks}
         files[".nojekyll"] = b""  # or GitHub Pages hides the folders whose names start with an underscore
         for page in out.rglob("*.html"):
-            if _UNWANTED.search(html := page.read_bytes()):
+            html = page.read_bytes()
+            if _UNWANTED.search(html):
                 page.write_bytes(_UNWANTED.sub(b"", html))
         for name, content in files.items():
             (out / name).parent.mkdir(parents=True, exist_ok=True)

@@ -38,7 +38,8 @@ def require_printer(out: Path) -> None:
 
 def find_chromium() -> str | None:
     """On macOS and Windows, a browser is installed in a folder of its own and not on the PATH."""
-    if chosen := os.environ.get("PENSIONLIB_CHROMIUM"):
+    chosen = os.environ.get("PENSIONLIB_CHROMIUM")
+    if chosen:
         require(shutil.which(chosen), f"PENSIONLIB_CHROMIUM is {chosen}, and there is no such program.")
         return shutil.which(chosen)
     places = ["chromium", "chromium-browser", "google-chrome", "chrome", "microsoft-edge"]
@@ -46,7 +47,8 @@ def find_chromium() -> str | None:
         for name in ("Google Chrome", "Chromium", "Microsoft Edge"):
             places.append(str(applications / f"{name}.app/Contents/MacOS/{name}"))
     for variable in ("PROGRAMFILES", "PROGRAMFILES(X86)", "LOCALAPPDATA"):
-        if programs := os.environ.get(variable):
+        programs = os.environ.get(variable)
+        if programs:
             places.append(str(Path(programs, "Google/Chrome/Application/chrome.exe")))
             places.append(str(Path(programs, "Microsoft/Edge/Application/msedge.exe")))
     return next(filter(None, map(shutil.which, places)), None)
@@ -58,7 +60,8 @@ def write_pdf(site: Path, out: Path) -> None:
     from pypdf import PdfReader
 
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        (joined := Path(folder, "book.html")).write_text(_joined(site.resolve()), encoding="utf-8")
+        joined = Path(folder, "book.html")
+        joined.write_text(_joined(site.resolve()), encoding="utf-8")
         browser = playwright.chromium.launch(executable_path=find_chromium())
         page = browser.new_page(viewport={"width": 680, "height": 960})
         page.set_default_timeout(240_000)
@@ -81,15 +84,20 @@ def write_pdf(site: Path, out: Path) -> None:
 
 def _entries(entry: Mapping[str, Any], depth: int) -> list[tuple[int, str]]:
     """The table of contents as (depth, page), where a part has depth 0 and its caption."""
-    own = [(depth, entry["file"])] if "file" in entry else [(0, entry["caption"])] if "caption" in entry else []
-    below = (
-        (child, 1 + (key == "sections")) for key in ("parts", "chapters", "sections") for child in entry.get(key, [])
-    )
-    return own + [found for child, level in below for found in _entries(child, level)]
+    found = []
+    if "file" in entry:
+        found.append((depth, entry["file"]))
+    elif "caption" in entry:
+        found.append((0, entry["caption"]))
+    for key, level in (("parts", 1), ("chapters", 1), ("sections", 2)):
+        for child in entry.get(key, []):
+            found += _entries(child, level)
+    return found
 
 
 def _anchor(page: str, fragment: str = "") -> str:
-    return page.replace("/", "-") + f"--{fragment}" * bool(fragment)
+    name = page.replace("/", "-")
+    return f"{name}--{fragment}" if fragment else name
 
 
 def _joined(site: Path) -> str:
@@ -103,7 +111,8 @@ def _joined(site: Path) -> str:
             continue
         path = site / f"{name}.html"
         soup: Any = BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
-        if settings := soup.find("script", string=re.compile(r"window\.MathJax")):
+        settings = soup.find("script", string=re.compile(r"window\.MathJax"))
+        if settings:
             assets = {"settings": str(settings)} | assets
         for tag in soup.select("head link[rel=stylesheet], head script[src*=mathjax], head script[src*='fit.js']"):
             attribute = "href" if tag.name == "link" else "src"
@@ -134,7 +143,8 @@ def _for_paper(article: Any, name: str, path: Path, site: Path) -> Any:
         tag["src"] = urljoin(path.as_uri(), tag["src"])
     for link in article.select("a[href]"):
         address = urljoin(path.as_uri(), link["href"])
-        if inside := re.fullmatch(re.escape(site.as_uri()) + r"/(.*)\.html(?:#(.*))?", address):
+        inside = re.fullmatch(re.escape(site.as_uri()) + r"/(.*)\.html(?:#(.*))?", address)
+        if inside:
             link["href"] = "#" + _anchor(inside[1], inside[2] or "")
         elif address.startswith("data:"):
             link.previous_sibling.replace_with(link.previous_sibling.removesuffix("Download as "))

@@ -50,10 +50,12 @@ def build(out: Path, console: Console) -> Findings:
         if not own_cache():  # nothing is written into an installed package
             copy = Path(stack.enter_context(tempfile.TemporaryDirectory())).resolve()
             publish(copy, source_files(root))
-            stack.enter_context(using_book(root := copy))
+            root = copy
+            stack.enter_context(using_book(root))
         findings = findings_of(root, console)
         console.print("Rendering the pages")
-        (work := root / "_build" / "sphinx").mkdir(parents=True, exist_ok=True)
+        work = root / "_build" / "sphinx"
+        work.mkdir(parents=True, exist_ok=True)
         with FileLock(work / "lock"):
             files = _render(root, work)
     earlier = (out / MANIFEST).read_text(encoding="utf-8").splitlines() if (out / MANIFEST).exists() else []
@@ -71,7 +73,8 @@ def _render(root: Path, work: Path) -> dict[str, bytes]:
     command = [sys.executable, "-X", "utf8", "-c", "from jupyter_book.cli.main import main; main()", "build", str(root)]
     options = ["--config", str(work / "_config.yml"), "--path-output", str(work)]
     # Sphinx warns only of the pages that it reads, so after a build that did not end well it must read them all.
-    if (unfinished := work / "unfinished").exists():
+    unfinished = work / "unfinished"
+    if unfinished.exists():
         shutil.rmtree(work / "_build", ignore_errors=True)
     unfinished.touch()
     done = subprocess.run(

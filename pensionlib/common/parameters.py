@@ -73,8 +73,8 @@ class Parameter(BaseModel):
             raise InputError(message.strip()) from None
 
     def _cure(self, name: str, given: Any, base: Path) -> str:
-        if self.form in ("integer", "number") and (spelling := cure(given)):
-            return spelling
+        if self.form in ("integer", "number") and cure(given):
+            return cure(given)
         numbers = [as_number(item) for item in as_list(given)]
         plain = numbers and "%" not in str(given) and all(type(x) in (int, float) for x in numbers)
         if self.form in ("number", "numbers") and plain and 1 <= max(map(abs, numbers)) <= 1000:

@@ -20,7 +20,8 @@ checksums: dict[str, str] = {}
 
 def book_root() -> Path:
     """The working copy that holds the current folder, or else the sources that came with the package."""
-    if chosen := os.environ.get(ROOT_VARIABLE):
+    chosen = os.environ.get(ROOT_VARIABLE)
+    if chosen:
         return Path(chosen)
     return copy_holding(Path.cwd()) or shipped_root()
 

@@ -15,6 +15,7 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from numpy.typing import ArrayLike
 
 from pensionlib.common.arrays import Array
+from pensionlib.errors import require
 
 #: Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
@@ -41,7 +42,22 @@ _STYLE: dict[Any, Any] = {
 
 
 def panels(rows: int = 1, columns: int = 1, height: float | None = None, **options: Any) -> tuple[Figure, Any]:
-    """A figure as wide as the page, and its axes. Options go to Matplotlib's ``subplots``."""
+    """A figure in the book's style, as wide as the page.
+
+    Parameters
+    ----------
+    rows, columns
+        Of panels.
+    height
+        In inches. By default it suits the rows.
+    options
+        For Matplotlib's ``subplots``, such as ``sharey=True``.
+
+    Returns
+    -------
+    tuple
+        The figure and its axes.
+    """
     mpl.rcParams.update(_STYLE)
     # An opaque background keeps the labels readable on the dark theme.
     figure = Figure(figsize=(7.6, height or 1.0 + 2.5 * rows), layout="constrained", facecolor="white")
@@ -55,7 +71,20 @@ def as_png(figure: Figure) -> bytes:
 
 
 def fan(axes: Axes, times: ArrayLike, paths: Array, colour: str = "C0") -> None:
-    """Draw the median, the middle half and the middle 90% of an array of times x paths."""
+    """Draw the median, the middle half and the middle 90% of many paths.
+
+    Parameters
+    ----------
+    axes
+        Where to draw.
+    times
+        The horizontal positions.
+    paths
+        As times x paths.
+    colour
+        Any of Matplotlib's.
+    """
+    require(np.shape(paths)[:1] == np.shape(times), "paths must be times x paths, with a row for each of times.")
     p5, p25, median, p75, p95 = np.quantile(paths, [0.05, 0.25, 0.5, 0.75, 0.95], axis=1)
     axes.fill_between(times, p5, p95, color=colour, alpha=0.18, linewidth=0, label="Middle 90%")
     axes.fill_between(times, p25, p75, color=colour, alpha=0.35, linewidth=0, label="Middle half")
@@ -70,9 +99,20 @@ def curves(
     reach: float = inf,
     mark_lowest: bool = False,
 ) -> None:
-    """Draw a labelled line for each frame, against the column ``x`` or else the index.
+    """Draw a labelled line for each of several data frames.
 
-    Risks soar near the edge of stability, so the view stops at ``reach`` times the lowest value.
+    Parameters
+    ----------
+    axes
+        Where to draw.
+    frames
+        By their labels.
+    y, x
+        The columns to draw. Without ``x``, the index is used.
+    reach
+        Risks soar near the edge of stability, so the view stops at this multiple of the lowest value.
+    mark_lowest
+        Whether to put a dot at each line's lowest point.
     """
     finite = {name: frame[np.isfinite(frame[y])] for name, frame in frames.items()}
     lowest = [frame.loc[[frame[y].idxmin()]] for frame in finite.values() if len(frame)]
@@ -82,28 +122,61 @@ def curves(
             best = frame[y].idxmin()
             axes.plot(frame[x][best] if x else best, frame[y][best], "o", color=line.get_color(), markersize=6)
     axes.legend()
-    if lowest and reach < inf and (floor := pd.concat(lowest))[y].min() > 1e-12:
+    if not lowest or reach == inf:
+        return
+    floor = pd.concat(lowest)
+    if floor[y].min() > 1e-12:
         axes.set_ylim(0, max(reach * floor[y].min(), 1.5 * floor[y].max()))
         axes.set_xlim(0, min(axes.get_xlim()[1], 3 * (floor[x] if x else floor.index).max()))
 
 
 def frontier_panel(axes: Axes, title: str, frames: Mapping[str, pd.DataFrame], reach: float = 30) -> None:
-    """Draw each rule's contribution risk against its fund risk, within a factor ``reach`` of the first rule's least."""
+    """Draw each rule's contribution risk against its fund risk, on logarithmic axes.
+
+    Parameters
+    ----------
+    axes
+        Where to draw.
+    title
+        For the panel.
+    frames
+        What `by_period` gives, by the rules' names.
+    reach
+        The view is kept within this factor of the first rule's steadiest fund.
+    """
     steadiest = next(iter(frames.values())).var_fund.min()
     for name, frame in frames.items():
         shown = frame[frame.var_fund.between(steadiest / reach, steadiest * reach)]
         axes.plot(shown.var_fund, shown.var_contribution, marker=".", label=name.capitalize())
     axes.set(title=title, xscale="log", yscale="log")
     for axis in (axes.xaxis, axes.yaxis):
-        low, high = axis.get_view_interval()
-        ticks = (1, 3) if high > 40 * low else (1, 2, 5) if high > 4 * low else (1, 1.5, 2, 3, 4, 6, 8)
-        axis.set_major_locator(LogLocator(subs=ticks))
+        axis.set_major_locator(LogLocator(subs=_ticks_in_a_decade(*axis.get_view_interval())))
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter(NullFormatter())
 
 
+def _ticks_in_a_decade(low: float, high: float) -> tuple[float, ...]:
+    if high > 40 * low:
+        return 1, 3
+    if high > 4 * low:
+        return 1, 2, 5
+    return 1, 1.5, 2, 3, 4, 6, 8
+
+
 def distributions(axes: Axes, samples: Mapping[str, Array], highest: float, cumulative: bool = True) -> None:
-    """Draw each sample's distribution function, or its histogram as a density, from 0 to ``highest``."""
+    """Draw the distribution of each of several samples.
+
+    Parameters
+    ----------
+    axes
+        Where to draw.
+    samples
+        By their labels.
+    highest
+        The view runs from 0 to this.
+    cumulative
+        Whether to draw the distribution function. If not, a histogram is drawn as a density.
+    """
     edges = np.linspace(0, highest, 301 if cumulative else 61)
     for name, sample in samples.items():
         below = np.searchsorted(np.sort(sample), edges) / len(sample)

@@ -22,6 +22,14 @@ _WORDS = {
     "sd/Wd": "s.d. / target",
     "surplus/Wd": "surplus / target",
     "mean_rate": "mean saving rate",
+    "p_target_low": "chance, if cautious",
+    "p_lasts": "chance that it lasts",
+    "likely_income": "income to count on",
+    "bad_income": "income at worst 1 in 100",
+    "annuity_income": "typical annuity",
+    "peak_rate": "highest saving rate",
+    "bad_funding_level": "funding level, bad case",
+    "bad_contribution": "contribution, bad case",
     "needed_rate": "saving rate needed",
     "first_contribution": "this year's contribution",
     "constant": "constant mix",
@@ -55,7 +63,22 @@ _NUMBER = r"-?\d+(?:\.\d+)?"
 
 
 def phrase(key: str) -> str:
-    """A key in words, to stand inside a sentence."""
+    """A table's key in words, to stand inside a sentence.
+
+    Parameters
+    ----------
+    key
+        The name of a row or a column in a CSV file.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> phrase("p_target")
+    'chance of the target'
+    """
     known = "|".join(map(re.escape, sorted(_WORDS, key=len, reverse=True)))
     text = re.sub(rf"(?<![^ ])({known})(?![^ ,])(?! (mix|proportion))", lambda found: _WORDS[found[0]], key)
     text = re.sub(rf"\b({'|'.join(_SETTINGS)})=({_NUMBER})(?![\d.%/])", _setting, text)
@@ -67,7 +90,17 @@ def phrase(key: str) -> str:
 
 
 def label(key: str) -> str:
-    """A key in words, as a heading or in a legend. A symbol keeps its case."""
+    """A table's key in words, as a heading or in a legend. A symbol keeps its case.
+
+    Parameters
+    ----------
+    key
+        As for `phrase`.
+
+    Returns
+    -------
+    str
+    """
     text = phrase(key)
     return text[0].upper() + text[1:] if re.match(r"[a-z]{3}|s\.d", text) else text
 

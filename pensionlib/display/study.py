@@ -35,9 +35,15 @@ from pensionlib.replication.verdicts import ReplicationError
 
 
 class Study:
-    """One run of a notebook. Make it just after the parameters cell: ``Study("paper/notebook", globals())``.
+    """One run of a notebook. Make it just after the parameters cell.
 
-    Impossible parameters raise `InputError`. Values such as ``"5%"`` are turned into numbers in place.
+    Parameters
+    ----------
+    notebook
+        Its name, such as ``cairns1994/fund``. The chapter's ``parameters.yaml`` has its ranges, and impossible
+        values raise `InputError`.
+    namespace
+        The notebook's ``globals()``. Values such as ``"5%"`` are turned into numbers in place.
     """
 
     def __init__(self, notebook: str, namespace: dict[str, Any]) -> None:
@@ -67,16 +73,16 @@ class Study:
         return set(self.changed) <= SAMPLING
 
     def rng(self, stream: int = 0) -> np.random.Generator:
-        """A fresh generator. Every call with one stream gives the same numbers, so cells can run in any order."""
+        """A fresh generator. Every call with one ``stream`` gives the same numbers, so cells can run in any order."""
         return np.random.default_rng([self.values["seed"], stream])
 
     def say(self, markdown: str) -> None:
-        """Prose that quotes computed numbers."""
+        """Show prose that quotes computed numbers, written in ``markdown``."""
         text = cleandoc(markdown)
         self._show({"text/markdown": text}, said=text)
 
     def answer(self, *paragraphs: str) -> None:
-        """The result in plain words. It opens the report of a run, and is printed in the terminal."""
+        """Show the result in ``paragraphs`` of plain text. They open a run's report, and reach the terminal."""
         plain = [" ".join(paragraph.split()) for paragraph in paragraphs]
         html = f'<div class="pl-answer tex2jax_ignore mathjax_ignore">{"<br><br>".join(map(escape, plain))}</div>'
         self._show({"text/html": html}, {"kind": "answer", "paragraphs": plain}, said="".join(plain))
@@ -96,16 +102,26 @@ class Study:
         self._show({"text/html": html}, record, said=text)
 
     def quote(self, **numbers: str) -> None:
-        """Keep formatted numbers for the book's other pages, which cite them as ``{{ paper.name }}``."""
+        """Keep formatted ``numbers`` for the book's other pages, which cite them as ``{{ paper.name }}``."""
         self._show({"text/plain": ""}, {"kind": "quote", "numbers": numbers})
 
     def claim(
         self, statement: str, holds: bool | np.bool_, evidence: str, stand_in: bool = False, tried: str = ""
     ) -> None:
-        """Report whether a claim of the paper's is borne out. Start the statement with its section or figure.
+        """Report whether a claim of the paper's is borne out.
 
-        With ``stand_in``, the test rests on data, a grid or a convention of ours, and so cannot contradict the paper.
-        ``tried`` is the range of cases that the test covers. The outcome says nothing of any others.
+        Parameters
+        ----------
+        statement
+            The claim, starting with its section or figure.
+        holds
+            The outcome of our test.
+        evidence
+            What we found, in Markdown.
+        stand_in
+            If so, the test rests on data, a grid or a convention of ours, and cannot contradict the paper.
+        tried
+            The range of cases that the test covers. The outcome says nothing of any others.
         """
         outcome = claims.outcome(bool(holds), stand_in)
         if self.as_published:
@@ -115,7 +131,13 @@ class Study:
         self._judgement("claim", statement, outcome, f"{claims.MARKS[outcome]} {words}", evidence, tried)
 
     def observe(self, statement: str, holds: bool | np.bool_, evidence: str, tried: str = "") -> None:
-        """Report a finding of our own, which the paper does not claim. ``tried`` is as for `claim`."""
+        """Report a finding of our own, which the paper does not claim.
+
+        Parameters
+        ----------
+        statement, holds, evidence, tried
+            As for `claim`.
+        """
         words = "So we find" if holds else "Not so at these parameters"
         self._judgement("observation", statement, claims.HOLDS if holds else "does not hold", words, evidence, tried)
 
@@ -130,7 +152,19 @@ class Study:
         self._show({"text/markdown": text}, record, said=grounds)
 
     def figure(self, figure: Figure, name: str, caption: str, alt: str) -> None:
-        """Show a figure. A name such as ``"3"`` is the paper's number; others are figures of our own."""
+        """Show a figure.
+
+        Parameters
+        ----------
+        figure
+            Such as `panels` gives.
+        name
+            The paper's number, such as ``"3"``, or a word for a figure of our own.
+        caption
+            What to see, in Markdown.
+        alt
+            The figure in words, for those who cannot see it.
+        """
         if os.environ.get(NO_PICTURES_VARIABLE):
             return
         anchor, heading = titled("Figure", name)
@@ -150,7 +184,19 @@ class Study:
         caption: str,
         alt: str,
     ) -> None:
-        """Show a figure whose ``lines`` move with sliders. ``heights(*settings)`` gives their y values."""
+        """Show a figure that moves with sliders. Every position is computed beforehand.
+
+        Parameters
+        ----------
+        figure, caption, alt
+            As for `figure`.
+        lines
+            Those of its lines that move.
+        controls
+            Each slider's values, by its label.
+        heights
+            From one value of each slider, gives each line's y values.
+        """
         if os.environ.get(NO_PICTURES_VARIABLE):
             return
         curves = positions(controls, heights)
@@ -219,12 +265,21 @@ class Study:
         self._show({"text/html": html}, {"kind": "table", "name": name, "csv": csv}, said=caption)
 
     def compare(self, table: str, rows: Rows, caption: str, paper_paths: int | Callable[[str], int] = 0) -> None:
-        """Show one of the paper's tables, from {row: {column: our value}}, with a verdict on each cell.
+        """Show one of the paper's tables, with a verdict on each cell. With another model there are no verdicts.
 
-        ``paper_paths`` is the size of the paper's sample, or a function that gives it from a row's name.
-        Bands, corrections and known gaps come from the paper's sheet in ``data/rules``.
-        With the paper's model, seed and paths, a failed cell raises `ReplicationError`.
-        With another model there are no verdicts.
+        Bands, corrections and known gaps come from the paper's sheet in ``data/rules``. With the paper's model, seed
+        and paths, a failed cell raises `ReplicationError`.
+
+        Parameters
+        ----------
+        table
+            Its number in the paper, as text.
+        rows
+            Our values, as {row: {column: value}}, named as in ``data/published``.
+        caption
+            Plain text that says what to see.
+        paper_paths
+            The size of the paper's sample, or a function that gives it from a row's name.
         """
         if self.as_published:
             shown = self._comparisons.judged(table, rows, caption, paper_paths)
@@ -236,7 +291,15 @@ class Study:
     def effects(
         self, table: str, effects: Sequence[Effect], caption: str, paper_paths: int | Callable[[str], int]
     ) -> None:
-        """Judge the differences between cells of a table that `compare` has shown, by their sign and their size."""
+        """Judge differences between cells that `compare` has shown, by their sign and their size.
+
+        Parameters
+        ----------
+        table, caption, paper_paths
+            As for `compare`.
+        effects
+            The differences.
+        """
         if not self.as_published:
             self.table(as_rows({effect.cell[1:]: effect.ours for effect in effects}), f"effects-{table}", caption)
             return
@@ -245,7 +308,7 @@ class Study:
         self._require_none(shown.failed)
 
     def printed(self, table: str) -> dict[Key, Printed]:
-        """The paper's own numbers, by (row, column), for a page that looks into a gap.
+        """The paper's numbers in a ``table``, by (row, column), for a page that looks into a gap.
 
         They are withheld until `compare` has had our values, unless the paper's sheet declares a calibration to them.
         """

@@ -5,7 +5,7 @@ from math import exp
 
 from pensionlib.actuarial import LifeTable, ModelPlan, Valuation, life_table
 from pensionlib.common.arrays import Array
-from pensionlib.errors import unknown
+from pensionlib.errors import require_known
 from pensionlib.markets import History, Kou, TwoAssets
 from pensionlib.markets.shipped import Loadings, factor_history
 from pensionlib.replication.estimates import Band, Estimate
@@ -28,21 +28,54 @@ def final_salary_plan(
     accrual: float = 60.0,
     compounded: bool = False,
 ) -> Valuation[Array]:
-    """Owadally and Haberman's plan in ``us``, ``uk`` or ``canada``, valued along these growth factors of wages.
+    """Owadally and Haberman's plan, valued as wages turn out.
 
-    A year of service earns final salary over ``accrual``. ``real_rate`` is added to assumed wage growth, unless
-    ``compounded``. The paper states neither these nor the age of entry. The defaults are inferred from its Table C.4.
+    The paper does not state the plan's terms. The defaults are inferred from its Table C.4.
+
+    Parameters
+    ----------
+    economy
+        ``us``, ``uk`` or ``canada``. It sets the life table and the assumed wage growth.
+    wages
+        Their growth factors, as years x paths.
+    real_rate
+        The valuation rate's margin over assumed wage growth, as a fraction.
+    mortality
+        A life table in place of the paper's.
+    entry_age
+        In whole years. Members retire at 65.
+    accrual
+        A year of service earns the final salary divided by this.
+    compounded
+        Whether the margin is compounded with wage growth. If not, it is added.
+
+    Returns
+    -------
+    Valuation
+        Arrays of (years + 1) x paths, per unit of each year's payroll.
     """
+    require_known("economy", economy, _BASES)
     table, wage_growth = _BASES[economy]
     plan = ModelPlan(mortality or life_table(table), entry_age, 65, (65 - entry_age) / accrual)
     return plan.project(wages, real_rate / (1 if compounded else 1 + wage_growth), wage_growth)
 
 
 def with_stand_in_bands(cells: Mapping[str, Estimate], target: float, strict: bool = False) -> dict[str, Estimate]:
-    """Forsyth and Vetzal's historical cells, allowed 2% of the target, or 0.02 in a chance such as ``P(W<700)``.
+    """Bands for your own comparison with Forsyth and Vetzal's historical tables. The book's are in ``data/rules``.
 
-    Sampling error is allowed on top, but if ``strict`` only for the standard deviation and the surplus.
-    This is for a reader's own comparisons. The book's bands are in ``data/rules``.
+    Parameters
+    ----------
+    cells
+        One row of a table, by column.
+    target
+        Each cell is allowed 2% of this, or 0.02 if it is a chance such as ``P(W<700)``.
+    strict
+        If so, sampling error is allowed on top only for the standard deviation and the surplus.
+
+    Returns
+    -------
+    dict
+        The same cells, with their bands.
     """
     banded = {}
     for column, cell in cells.items():
@@ -58,17 +91,38 @@ def with_stand_in_bands(cells: Mapping[str, Estimate], target: float, strict: bo
 def crsp_stand_in(equity: str = "value_weighted", bond: str = "bill", first: int = 1926, last: int = 2015) -> History:
     """Our imitation of Forsyth and Vetzal's proprietary indexes. For the market itself, use `us_history`.
 
-    ``equity`` is ``value_weighted`` or ``equal_weighted``. ``bond`` is ``bill`` or ``ten_year``.
+    Parameters
+    ----------
+    equity, bond, first, last
+        As for `us_history`.
+
+    Returns
+    -------
+    History
     """
-    if equity not in _INDEXES:
-        raise unknown("equity index", equity, _INDEXES)
+    require_known("equity index", equity, _INDEXES)
     return factor_history(_INDEXES[equity], bond, first, last, f"US history ({equity} stand-in, {bond})")
 
 
 def us_market(equity: str = "value_weighted", bond: str = "bill") -> tuple[TwoAssets, History]:
-    """The jump diffusion of Forsyth and Vetzal's Table 3.1, and `crsp_stand_in` for the same two assets.
+    """The market of Forsyth and Vetzal, as a model and as a history.
 
-    The history stands in for proprietary data, so it is shifted to have the table's mean log returns.
+    Parameters
+    ----------
+    equity, bond
+        As for `us_history`.
+
+    Returns
+    -------
+    tuple
+        The jump diffusion of their Table 3.1; and `crsp_stand_in`, shifted to have that table's mean log
+        returns.
+
+    Examples
+    --------
+    >>> model, history = us_market()
+    >>> round(model.equity.moment(1) - 1, 3)
+    0.093
     """
     history, table = crsp_stand_in(equity, bond), published("forsyth2019", "3.1")
     kou = Kou(*(number.value for (row, _), number in table.items() if row == equity.replace("_", "-")))
@@ -84,7 +138,22 @@ def uk_member(
     retirement_age: int = 65,
     mortality: LifeTable | None = None,
 ) -> Member:
-    """The member of Blake, Wright and Zhang's Table 1. As there, the annuity is priced at 2%, to two decimals."""
+    """The member of Blake, Wright and Zhang's Table 1. As there, the annuity is priced at 2%, to two decimals.
+
+    Parameters
+    ----------
+    contribution_rate, target_ratio, target_discount_rate
+        As for a `Member`.
+    entry_age, retirement_age
+        In whole years.
+    mortality
+        A life table in place of PMA92.
+
+    Returns
+    -------
+    Member
+        Her money is the income of a worker aged 20.
+    """
     incomes = career_incomes(entry_age, retirement_age, growth=0.02, slope=-0.1865, hump=0.7537)
     annuity = round((mortality or life_table("pma92")).annuity_due(retirement_age, 0.02), 2)
     return Member(incomes, contribution_rate, target_ratio, annuity, target_discount_rate, market_sd=0.05, own_sd=0.02)

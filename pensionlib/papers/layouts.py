@@ -24,7 +24,22 @@ _RISKS = {"sd_funding_level": "var_fund", "sd_contribution_rate": "var_contribut
 def risks_by_period(
     samples: Mapping[str, Sequence["pd.DataFrame"]], paths: int, exact: Mapping[str, "pd.DataFrame"] | None = None
 ) -> dict[str, dict[str, Estimate]]:
-    """Rows ``m=...`` of standard deviations, and a row ``m*``, from each rule's frontier in repeated samples."""
+    """The layout of Owadally and Haberman's tables.
+
+    Parameters
+    ----------
+    samples
+        For each rule, its frontier in each of several samples.
+    paths
+        The size of each sample.
+    exact
+        For each rule, its exact frontier, if that is known.
+
+    Returns
+    -------
+    dict
+        Rows ``m=...`` of standard deviations, and a row ``m*`` of best periods.
+    """
     rows: dict[str, dict[str, Estimate]] = {}
     for rule, frames in samples.items():
         for statistic, variance in _RISKS.items():
@@ -43,7 +58,22 @@ def risks_by_period(
 
 
 def side_by_side(**plans: Mapping[str, Estimate | float]) -> dict[str, Estimate | float]:
-    """One row of a table from several plans' statistics, in columns such as "FC mean", "TC mean"."""
+    """One row of a table, from several plans' statistics.
+
+    Parameters
+    ----------
+    plans
+        Each plan's statistics, by the name that heads its columns.
+
+    Returns
+    -------
+    dict
+
+    Examples
+    --------
+    >>> side_by_side(FC={"mean": 1}, TC={"mean": 2})
+    {'FC mean': 1, 'TC mean': 2}
+    """
     statistics = dict.fromkeys(name for columns in plans.values() for name in columns)
     return {f"{plan} {name}": plans[plan][name] for name in statistics for plan in plans if name in plans[plan]}
 
@@ -54,12 +84,39 @@ def _wealth_samples(outcome: Outcome, floors: Mapping[str, float]) -> _Samples:
 
 
 def wealth_statistics(outcome: Outcome, floors: Mapping[str, float]) -> dict[str, Estimate]:
-    """The mean and sd of final wealth, the chance of ending below each named floor, and the mean surplus cash."""
+    """The layout of Forsyth and Vetzal's tables.
+
+    Parameters
+    ----------
+    outcome
+        What `accumulate` gives.
+    floors
+        Levels of wealth, by the names of their columns.
+
+    Returns
+    -------
+    dict
+        The ``mean`` and ``sd`` of final wealth, the chance of ending below each floor, and the mean
+        ``surplus``.
+    """
     return {name: estimate(*of) for name, of in _wealth_samples(outcome, floors).items()}
 
 
 def wealth_differences(outcome: Outcome, base: Outcome, floors: Mapping[str, float]) -> dict[str, Estimate]:
-    """`wealth_statistics` of one outcome less those of another on the same random numbers."""
+    """The `wealth_statistics` of one outcome less those of another.
+
+    Parameters
+    ----------
+    outcome, base
+        From the same random numbers.
+    floors
+        As for `wealth_statistics`.
+
+    Returns
+    -------
+    dict
+        Each with its paired standard error.
+    """
     return _paired(_wealth_samples(outcome, floors), _wealth_samples(base, floors))
 
 
@@ -75,12 +132,41 @@ def _pension_samples(replacement: Array, target: float) -> _Samples:
 
 
 def pension_statistics(replacement: Array, target: float) -> dict[str, Estimate]:
-    """The distribution of a replacement ratio. The shortfall is a mean over all paths, counting 0 where none."""
+    """The layout of Blake, Wright and Zhang's tables.
+
+    Parameters
+    ----------
+    replacement
+        The pension as a fraction of final income, on each path.
+    target
+        The fraction wanted.
+
+    Returns
+    -------
+    dict
+        The mean, spread and percentiles; ``p_target``; and the mean ``shortfall``, which counts 0 where there
+        is none.
+    """
     return {name: estimate(*of) for name, of in _pension_samples(replacement, target).items()}
 
 
 def pension_effects(table: str, columns: Mapping[str, Array], base: str, target: float) -> list[Effect]:
-    """Each column of a `pension_table` less the column ``base``."""
+    """Each column of a `pension_table` less one of them.
+
+    Parameters
+    ----------
+    table
+        The table's number in the paper.
+    columns, target
+        As for `pension_table`, on the same random numbers.
+    base
+        The column to take away.
+
+    Returns
+    -------
+    list
+        An `Effect` for each other cell.
+    """
     samples = {column: _pension_samples(replacement, target) for column, replacement in columns.items()}
     return [
         Effect((table, _PRINTED.get(name, name), column), (table, _PRINTED.get(name, name), base), ours)
@@ -91,7 +177,20 @@ def pension_effects(table: str, columns: Mapping[str, Array], base: str, target:
 
 
 def pension_table(columns: Mapping[str, Array], target: float) -> dict[str, dict[str, Estimate]]:
-    """`pension_statistics` of several samples, a column for each, with the bands that they are judged by."""
+    """The `pension_statistics` of several samples, with the bands that they are judged by.
+
+    Parameters
+    ----------
+    columns
+        Replacement ratios, by the names of their columns.
+    target
+        The ratio wanted.
+
+    Returns
+    -------
+    dict
+        As {row: {column: estimate}}.
+    """
     rules = rules_of("blake2011")
     rows: dict[str, dict[str, Estimate]] = {}
     for column, replacement in columns.items():

@@ -4,13 +4,14 @@ from pensionlib import moved
 from pensionlib.replication.effects import Effect
 from pensionlib.replication.estimates import Band, Estimate, describe, difference, estimate, given, resampled, typical
 from pensionlib.replication.evidence import from_rounded, implied_by_neighbours
-from pensionlib.replication.printed import published
+from pensionlib.replication.printed import Printed, published
 from pensionlib.replication.verdicts import ReplicationError
 
 __all__ = [
     "Band",
     "Effect",
     "Estimate",
+    "Printed",
     "ReplicationError",
     "describe",
     "difference",

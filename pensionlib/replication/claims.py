@@ -6,4 +6,6 @@ MARKS = {HOLDS: "✓", CONTRADICTED: "✗", UNCONFIRMED: "?"}
 
 def outcome(holds: bool, stand_in: bool) -> str:
     """A failure tells against the paper only if it comes from the paper's own inputs."""
-    return HOLDS if holds else UNCONFIRMED if stand_in else CONTRADICTED
+    if holds:
+        return HOLDS
+    return UNCONFIRMED if stand_in else CONTRADICTED

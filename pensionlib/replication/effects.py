@@ -17,7 +17,15 @@ OUTCOMES = ("agrees", "same sign", "too small", "not confirmed", "failed")
 
 
 class Effect(NamedTuple):
-    """Our paired estimate of ``cell`` less ``base``. Each is (table, row, column)."""
+    """What one change does: the difference between two cells of a paper's tables.
+
+    Attributes
+    ----------
+    cell, base
+        Each as (table, row, column).
+    ours
+        Our paired estimate of the first less the second, such as `difference` gives.
+    """
 
     cell: Cell
     base: Cell

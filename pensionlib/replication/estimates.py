@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pensionlib.common.arrays import Array
-from pensionlib.errors import unknown
+from pensionlib.common.slips import warn
+from pensionlib.errors import require, unknown
 
 TRUNCATED = "Cut off, not rounded."
 
@@ -18,8 +19,16 @@ TRUNCATED = "Cut off, not rounded."
 class Band:
     """The tolerance for a whole kind of cell whose inputs are not public or not stated.
 
-    ``relative`` is a share of the printed value, and ``absolute`` is in the units computed.
-    Sampling error is allowed on top only if ``with_sampling`` is set.
+    Attributes
+    ----------
+    reason
+        Why the cells can only be approximated, as a sentence.
+    relative
+        A share of the printed value.
+    absolute
+        In the units computed: 0.04 for four points.
+    with_sampling
+        Whether sampling error is allowed on top.
     """
 
     reason: str
@@ -30,10 +39,27 @@ class Band:
 
 @dataclass(frozen=True)
 class Estimate:
-    """A computed number, as a plain fraction even where the paper prints a percentage.
+    """A computed number, with what is known of its error. Multiply it by a number to change its units.
 
-    ``error`` is its standard error from ``paths`` simulated paths, and ``exact`` its value without
-    sampling, by which it is then judged. ``allowance`` is a further, stated error of a solver or of rounded inputs.
+    Attributes
+    ----------
+    value
+        As a plain fraction, even where the paper prints a percentage.
+    error
+        Its standard error.
+    paths
+        The number of simulated paths behind it.
+    exact
+        Its value without sampling, if that is known. It is then judged by this.
+    allowance
+        A further, stated error of a solver or of rounded inputs.
+    band, correction, is_input, is_truncated
+        What `within`, `misprinted`, `given` and `truncated` set. A page of the book may set none of them: its
+        paper's rule sheet does.
+    note
+        A remark for the scorecard.
+    repeats
+        The number of samples, for a heavy-tailed statistic whose error is the spread between them.
     """
 
     value: float
@@ -45,28 +71,27 @@ class Estimate:
     correction: str | None = None
     is_input: bool = False
     note: str = ""
-    #: The number of samples, for a heavy-tailed statistic whose error is the spread between them.
     repeats: int = 1
     is_truncated: bool = False
 
     def noted(self, note: str) -> Self:
-        """The same, with a remark for the scorecard."""
+        """The same, with this ``note`` for the scorecard."""
         return replace(self, note=f"{self.note} {note}".strip())
 
     def allowing(self, allowance: float, reason: str) -> Self:
-        """The same, with a stated error of the solver or of rounded inputs."""
+        """The same, with an ``allowance`` for the error of a solver or of rounded inputs, and the ``reason``."""
         return replace(self, allowance=self.allowance + allowance).noted(reason)
 
     def within(self, band: Band) -> Self:
-        """The same, as an approximation to be judged by a band."""
+        """The same, as an approximation to be judged by this ``band``."""
         return replace(self, band=band).noted(band.reason)
 
     def misprinted(self, correction: str, evidence: str) -> Self:
-        """The same, to be held to a corrected value, written as the paper would have printed it."""
+        """The same, held to a ``correction`` that is written as the paper would print it, on this ``evidence``."""
         return replace(self, correction=correction, note=evidence).noted(self.note)
 
     def truncated(self, evidence: str) -> Self:
-        """The same, for a number whose last digits the paper cut off instead of rounding."""
+        """The same, for a number whose last digits the paper cut off and did not round, on this ``evidence``."""
         return replace(self, is_truncated=True).noted(f"{TRUNCATED} {evidence}")
 
     def __mul__(self, factor: float) -> Self:
@@ -82,22 +107,61 @@ class Estimate:
 
 
 def given(reason: str) -> Estimate:
-    """A printed number that is taken as an input and cannot be recomputed."""
+    """Stand for a printed number that is taken as an input, and cannot be recomputed.
+
+    Parameters
+    ----------
+    reason
+        Why, as a sentence.
+
+    Returns
+    -------
+    Estimate
+    """
     return Estimate(nan, is_input=True, note=reason)
 
 
 def estimate(statistic: str, sample: ArrayLike, exact: float | None = None) -> Estimate:
     """A statistic of independent draws, with its standard error.
 
-    The statistics are ``mean``, ``sd``, ``var``, ``mean_square``, ``skewness``, ``kurtosis``, ``median``,
-    and percentiles such as ``p95``. The mean of a boolean sample is a probability.
+    Parameters
+    ----------
+    statistic
+        ``mean``, ``sd``, ``var``, ``mean_square``, ``skewness``, ``kurtosis``, ``median``, or a percentile such
+        as ``p95``.
+    sample
+        One value for each path. The mean of True and False is a probability.
+    exact
+        The statistic's value without sampling, if that is known.
+
+    Returns
+    -------
+    Estimate
+
+    Examples
+    --------
+    >>> chance = estimate("mean", [True] * 20 + [False] * 80)
+    >>> round(chance.value, 2), round(chance.error, 2)
+    (0.2, 0.04)
     """
     value, effects = influence(statistic, sample)
     return Estimate(value, float(effects.std()) / sqrt(len(effects)), len(effects), exact=exact)
 
 
 def difference(statistic: str, first: ArrayLike, second: ArrayLike) -> Estimate:
-    """A statistic of one sample less that of another on the same random numbers, with the paired standard error."""
+    """A statistic of one sample less that of another, with the paired standard error.
+
+    Parameters
+    ----------
+    statistic
+        As for `estimate`.
+    first, second
+        One value for each path, both from the same random numbers.
+
+    Returns
+    -------
+    Estimate
+    """
     (a, effects), (b, others) = influence(statistic, first), influence(statistic, second)
     return Estimate(a - b, float(np.std(effects - others)) / sqrt(len(effects)), len(effects))
 
@@ -105,15 +169,43 @@ def difference(statistic: str, first: ArrayLike, second: ArrayLike) -> Estimate:
 def resampled(
     statistic: Callable[[Array], float], sample: Array, rng: np.random.Generator, exact: float | None = None
 ) -> Estimate:
-    """Any statistic of a sample whose first axis is the paths, with a bootstrap standard error."""
+    """Any statistic, with a standard error from 100 bootstrap samples.
+
+    Parameters
+    ----------
+    statistic
+        A function of a sample that gives one number.
+    sample
+        An array whose first axis is the paths.
+    rng
+        The source of random numbers.
+    exact
+        As for `estimate`.
+
+    Returns
+    -------
+    Estimate
+    """
     again = [statistic(sample[rng.integers(len(sample), size=len(sample))]) for _ in range(100)]
     return Estimate(float(statistic(sample)), float(np.std(again)), len(sample), exact=exact)
 
 
 def typical(values: ArrayLike, paths: int, exact: float | None = None) -> Estimate:
-    """A heavy-tailed statistic, from its values in repeated samples of ``paths`` paths each.
+    """A heavy-tailed statistic, from repeated samples. One sample could not give its own standard error.
 
-    The value is their median. Half the range of their middle 68% stands in for one sample's standard error.
+    Parameters
+    ----------
+    values
+        The statistic in each sample.
+    paths
+        The size of each sample.
+    exact
+        As for `estimate`.
+
+    Returns
+    -------
+    Estimate
+        Their median. Half the range of their middle 68% stands in for one sample's standard error.
     """
     repeats = np.asarray(values, dtype=float)
     low, median, high = np.quantile(repeats, [0.16, 0.5, 0.84])
@@ -123,7 +215,11 @@ def typical(values: ArrayLike, paths: int, exact: float | None = None) -> Estima
 
 def influence(statistic: str, draws: ArrayLike) -> tuple[float, Array]:
     """A statistic, and each draw's effect on it. To first order its error is the mean of these effects."""
+    require(isinstance(statistic, str), 'The statistic comes first, by its name, as in estimate("mean", sample).')
     sample = np.asarray(draws, dtype=float)
+    require(sample.ndim and sample.size, "A sample needs one value for each path.")
+    if sample.size > len(sample):
+        warn(f"The sample has the shape {sample.shape}, and all of it is pooled. For one time, pass sample[-1], say.")
     if statistic == "median":
         return _percentile(sample, 0.5)
     if statistic[:1] == "p" and statistic[1:].isdigit() and 0 < int(statistic[1:]) < 100:
@@ -175,7 +271,22 @@ _MOMENTS: dict[str, Callable[[Array], tuple[float, Array]]] = {
 def describe(
     sample: Array, statistics: str, mean: float | None = None, variance: float | None = None
 ) -> dict[str, Estimate]:
-    """Several statistics, named in one string, with the exact values that a mean and a variance imply."""
+    """Several statistics of one sample.
+
+    Parameters
+    ----------
+    sample
+        One value for each path.
+    statistics
+        Their names as for `estimate`, in one string: ``"mean sd p5"``.
+    mean, variance
+        The exact ones, if both are known.
+
+    Returns
+    -------
+    dict
+        An `Estimate` for each name.
+    """
     exact = {}
     if mean is not None and variance is not None:
         exact = {"mean": mean, "var": variance, "sd": sqrt(variance), "mean_square": variance + mean**2}

@@ -18,11 +18,25 @@ def implied_by_neighbours(
 ) -> Estimate:
     """What a paper should have printed in one cell, given what it printed in others.
 
-    Cells made from the same draws share most of their sampling error. Our own sample shows how, by a
-    regression of the suspect's error on its neighbours'. Their printed errors then predict the suspect's.
+    Cells made from the same draws share most of their sampling error. Our own sample shows how, by a regression of the
+    suspect's error on its neighbours'. Their printed errors then predict the suspect's.
 
-    ``suspect`` is (our sample, the exact value); each neighbour is (our sample, the exact value, the printed
-    value), on the same draws. ``rounding`` is the unit of the last printed digit.
+    Parameters
+    ----------
+    statistic
+        As for `estimate`.
+    suspect
+        (our sample, the exact value).
+    neighbours
+        Each as (our sample, the exact value, the printed value), on the same draws.
+    paper_paths
+        The size of the paper's sample.
+    rounding
+        The unit of the last printed digit.
+
+    Returns
+    -------
+    Estimate
     """
     sample, exact = suspect
     effects = np.array([influence(statistic, draws)[1] for draws in (sample, *(n[0] for n in neighbours))])
@@ -33,7 +47,19 @@ def implied_by_neighbours(
 
 
 def from_rounded(function: Callable[..., float], **inputs: tuple[float, float]) -> Estimate:
-    """A function of printed inputs, each given as (value, unit of its last digit), with what their rounding allows."""
+    """A function of printed inputs, with the allowance that their rounding calls for.
+
+    Parameters
+    ----------
+    function
+        It takes the inputs as keywords.
+    inputs
+        Each as (value, unit of its last digit).
+
+    Returns
+    -------
+    Estimate
+    """
     values = {name: value for name, (value, _) in inputs.items()}
     centre = function(**values)
     moves = [function(**values | {name: value + unit / 2}) - centre for name, (value, unit) in inputs.items()]

@@ -47,7 +47,8 @@ def _count(verdict: Verdict, rules: Rules) -> Counted:
     if verdict.status == "erratum":
         return Counted(verdict, "misprinted")
     for section, group in _SECTIONS.items():
-        if reason := rules.reason(section, (verdict.table, verdict.row, verdict.column)):
+        reason = rules.reason(section, (verdict.table, verdict.row, verdict.column))
+        if reason:
             return Counted(verdict, group, reason)
     # A number that misses even a wide tolerance has told us something.
     has_passed = verdict.status in ("reproduced", "approximated")

@@ -16,7 +16,13 @@ Cell = tuple[str, str, str]
 
 
 class Printed(NamedTuple):
-    """A number as printed, such as ``75.6%``."""
+    """A number as a paper prints it.
+
+    Attributes
+    ----------
+    text
+        Such as ``75.6%``.
+    """
 
     text: str
 
@@ -37,6 +43,7 @@ class Printed(NamedTuple):
 
     @property
     def decimals(self) -> int:
+        """The digits after the point: 1."""
         return len(self.text.rstrip("%").partition(".")[2])
 
     @property
@@ -63,8 +70,27 @@ def published_tables(paper: str) -> dict[str, dict[Key, Printed]]:
 
 
 def published(paper: str, table: str) -> dict[Key, Printed]:
-    """One table of a paper, by (row, column)."""
+    """The numbers of one table of a paper.
+
+    Parameters
+    ----------
+    paper
+        Its chapter, such as ``owadally2013``.
+    table
+        Its number, as text. Numbers in the running text are the table ``text``.
+
+    Returns
+    -------
+    dict
+        A `Printed` for each (row, column).
+
+    Examples
+    --------
+    >>> published("owadally2013", "4")["u=2", "TC sd"]
+    Printed(text='3.249')
+    """
     tables = published_tables(paper)
+    table = str(table)
     if table not in tables:
         raise unknown(f"table of {paper}", table, tables)
     return tables[table]

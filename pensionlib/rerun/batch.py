@@ -57,7 +57,8 @@ def execute_all(
     done = {}
     for name, notebook in notebooks.items():
         may_reuse = reuse == "all" or (reuse == "sealed" and notebook.is_sealed)
-        if cache and may_reuse and (kept := cache.get(notebook)):
+        kept = cache.get(notebook) if cache and may_reuse else None
+        if kept:
             done[name] = kept
     scripts = {name: Script.of(notebooks[name], {}) for name in names if name not in done}
     console.print(f"Running {len(scripts)} notebooks on {local_workers()} cores; {len(done)} are unchanged")

@@ -72,7 +72,9 @@ def _prepared(script: Script, literals: Mapping[str, str]) -> nbformat.NotebookN
             # papermill replaces the first cell that has this tag.
             cells.append(nbformat.v4.new_code_cell(metadata={"tags": [INJECTED]}))
             is_first = False
-        elif again := {name: literals[name] for name in assignments(cell.source, script.name) if name in literals}:
+            continue
+        again = {name: literals[name] for name in assignments(cell.source, script.name) if name in literals}
+        if again:
             alone = nbformat.v4.new_notebook(cells=[cell], metadata={"papermill": {}})
             cells.append(parameterize_notebook(alone, again, kernel_name=_KERNEL, language="python").cells[-1])
     notebook.cells = cells

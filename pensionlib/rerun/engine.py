@@ -101,7 +101,8 @@ def _run_cell(cell: Any) -> bool:
     report_progress(cell.id)
     _outputs.clear()
     result = _shell().run_cell(cell.source, store_history=True)
-    if error := result.error_before_exec or result.error_in_exec:
+    error = result.error_before_exec or result.error_in_exec
+    if error:
         _outputs.append({"output_type": "error", "ename": type(error).__name__, "evalue": str(error), "traceback": []})
     for output in _outputs:
         if "text" in output:

@@ -138,7 +138,9 @@ def _item(name: str, example: Any, given: Any, typed: bool) -> Any:
 def _common(examples: list[Any]) -> Any:
     """An example that stands for all of these, or None if they are of different kinds."""
     kinds = set(map(type, examples))
-    return 0.0 if kinds == {int, float} else examples[0] if len(kinds) == 1 else None
+    if kinds == {int, float}:
+        return 0.0
+    return examples[0] if len(kinds) == 1 else None
 
 
 def _sequence(name: str, example: Any, given: Any, typed: bool) -> Any:

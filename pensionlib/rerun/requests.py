@@ -14,7 +14,9 @@ def requested(
 ) -> tuple[Notebook, dict[str, Any], RunRecord]:
     """The notebook asked for, the parameters given for it, and the content of the parameter file."""
     named = find(name) if name else None
-    earlier = read_parameters(file, free_form(named) if named else ()) if file else RunRecord(parameters={})
+    earlier = RunRecord(parameters={})
+    if file:
+        earlier = read_parameters(file, free_form(named) if named else ())
     require(named or earlier.notebook, "Name a notebook. 'pensionlib list' shows them.")
     notebook = named or find(str(earlier.notebook))
     if pairs or earlier.parameters:

@@ -97,7 +97,8 @@ def _named_files(notebook: Notebook, values: Mapping[str, Any]) -> dict[str, str
 
 def _differences(notebook: Notebook, values: Mapping[str, Any]) -> str:
     baseline = "the paper's" if notebook.page and not notebook.page.startswith("synthesis/") else "the defaults"
-    if differences := notebook.declaration.differences(values):
+    differences = notebook.declaration.differences(values)
+    if differences:
         return f"Parameters that differ from {baseline}: {', '.join(differences)}."
     return f"All parameters are {baseline}."
 

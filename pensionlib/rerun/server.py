@@ -40,7 +40,8 @@ def work(folder: Path) -> None:
 
 def _forked(folder: Path, seconds: float, requests: IO[str], answers: IO[str]) -> bool:
     """Whether the job ended in time. Whatever it started ends with it."""
-    if not (child := os.fork()):
+    child = os.fork()
+    if child == 0:
         try:
             os.setsid()
             signal.signal(signal.SIGTERM, signal.SIG_DFL)

@@ -41,7 +41,9 @@ def with_numbers(table: pd.DataFrame, swept: int) -> pd.DataFrame:
 
 
 def _plain(value: object) -> object:
-    return value if isinstance(value, int | float | str) else "none" if value is None else str(value)
+    if value is None:
+        return "none"
+    return value if isinstance(value, int | float | str) else str(value)
 
 
 def as_csv(table: pd.DataFrame) -> bytes:
@@ -69,7 +71,9 @@ def plot(table: pd.DataFrame, swept: Sequence[str]) -> bytes:
             shaded = len(groups) * table["row"].nunique() > _MOST_LABELS
             for shade, (values, line) in enumerate(groups, start=1):
                 setting = "".join(f", {name} = {_short(value)}" for name, value in zip(others, values, strict=True))
-                label = (_short(row) if shade == len(groups) else None) if shaded else f"{_short(row)}{setting}"
+                label: str | None = f"{_short(row)}{setting}"
+                if shaded:  # only the darkest line is named
+                    label = _short(row) if shade == len(groups) else None
                 alpha = 1 - 0.8 * (len(groups) - shade) / len(groups)
                 for ax, column in zip(axes.flat, columns, strict=False):
                     ax.plot(line[across], line[column], ".-", color=f"C{colour}", alpha=alpha, label=label)
