@@ -86,6 +86,7 @@ parts:
           - file: docs/library/funding
           - file: docs/library/savers
           - file: docs/library/saving
+          - file: docs/library/answers
           - file: docs/library/readers
           - file: docs/library/papers
           - file: docs/library/replication

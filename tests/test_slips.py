@@ -144,6 +144,7 @@ CALLS = [
     (saving.quadratic_shortfall, PLAN, MARKET, 56_000, 1, 40),
     (saving.QuadraticShortfall.for_goal, PLAN, MARKET, 60_000, 1, 40),
     (saving.needed_rate, SAVER, lambda saver: 0.6, RETURNS, 0.8),
+    (saving.best_chance, SAVER, MARKET),
     (saving.reach, PLAN, MARKET, 60_000, 0.6),
     (lambda *given: saving.designs(*given)["quadratic_shortfall"](SAVER), MARKET, 0.6, RETURNS),
     (saving.targeted_contributions, SAVER, MARKET, 0.6, 0.1, 0.01, 2),

@@ -42,6 +42,15 @@ notebooks:
       fee: {paper: 0.0, at_least: 0, at_most: 0.1}
       confidence: {paper: 0.8, at_least: 0.01, at_most: 0.995}
       market: {paper: synthetic, choices: [synthetic, historical]}
+      equity_return: {paper: null, kind: number, at_least: -0.05, at_most: 0.2, added: true}
+      bond_return: {paper: null, kind: number, at_least: -0.05, at_most: 0.1, added: true}
+      caution: {paper: 0.02, at_least: 0, at_most: 0.1, added: true}
+      other_income: {paper: 0.0, at_least: 0, at_most: 1.0e+12, added: true}
+      other_income_age: {paper: null, kind: integer, at_least: 15, at_most: 100, added: true}
+      lump_sum: {paper: 0.0, at_least: -1.0e+14, at_most: 1.0e+14, added: true}
+      lump_sum_age: {paper: null, kind: integer, at_least: 15, at_most: 120, added: true}
+      last_age: {paper: 95, at_least: 26, at_most: 120, added: true}
+      life_table_file: {<<: *file, added: true}
     ordered: [[age, retirement_age]]
   explore_sponsor:
     parameters:
@@ -59,6 +68,11 @@ notebooks:
       lambda2: {paper: 0.01, at_least: 0, at_most: 2}
       years: {paper: 20, at_least: 1, at_most: 300}
       equity_share: {paper: 0.6, at_least: 0, at_most: 1, applies: *with_file}
+      salary_growth: {paper: 0.0, at_least: -0.1, at_most: 0.2, added: true}
+      normal_cost: {paper: null, kind: number, at_least: 0, at_most: 1.0e+15, added: true}
+      outgo_growth: {paper: null, kind: number, at_least: -0.2, at_most: 0.2, added: true}
+      least_contribution: {paper: null, kind: number, at_least: -1.0e+15, at_most: 1.0e+15, added: true}
+      inflation: {paper: 0.0, at_least: -0.05, at_most: 0.2, applies: *with_file, added: true}
     products_at_most: {paths * years: 15000000}
   exercises:
     parameters: *sample

@@ -1,16 +1,12 @@
 """A saver's or a sponsor's question in, numbers and sentences out.
 
-The explore notebooks and the book's live forms both call this package. The forms run it in a browser, so it needs
-only NumPy and the standard library, unless the question names a file.
+The explore notebooks call this package. It needs only NumPy and the standard library, unless a question names a file.
 """
 
-from pensionlib.answers.answer import Answer, Column, Curves, Fans, Table, finished
+from pensionlib.answers.answer import Answer, Chart, Table
+from pensionlib.answers.saver import answer_saver
+from pensionlib.answers.saver_question import SaverQuestion
+from pensionlib.answers.sponsor import answer_sponsor
+from pensionlib.answers.sponsor_question import SponsorQuestion
 
-__all__ = [
-    "Answer",
-    "Column",
-    "Curves",
-    "Fans",
-    "Table",
-    "finished",
-]
+__all__ = ["Answer", "Chart", "SaverQuestion", "SponsorQuestion", "Table", "answer_saver", "answer_sponsor"]

@@ -1,94 +1,58 @@
 """What an answer is made of: sentences, tables, and the data of its charts. Nothing here draws."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from math import isfinite
-from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from pensionlib.common.arrays import Array
-
-if TYPE_CHECKING:
-    from pensionlib.replication import Estimate
+from pensionlib.replication import Estimate
 
 #: The percentiles that a fan shows.
-FAN_LEVELS = {"p5": 0.05, "p25": 0.25, "median": 0.5, "p75": 0.75, "p95": 0.95}
-
-
-class Column(NamedTuple):
-    """How a table's column is shown.
-
-    Attributes
-    ----------
-    heading
-        In words, such as "Chance of the target".
-    write
-        Turns a number into text that is as precise as the number is known, such as "41%".
-    """
-
-    heading: str
-    write: Callable[[float], str]
+FAN_LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
 @dataclass(frozen=True, repr=False)
 class Table:
-    """Numbers by row and column. Both have keys, for files, and words, for people.
+    """Numbers by row and column.
 
     Attributes
     ----------
     caption
         What the table shows.
-    rows
-        Each row's words, by its key.
-    columns
-        How each column is shown, by its key.
     values
-        ``{row: {column: value}}``, unrounded, as ``Study.table`` takes it. A cell may be missing until a later step.
+        As {row: {column: value}}, by the keys that a CSV file has. They are not rounded.
+    formats
+        For each column, a function that writes a value as precisely as it is known.
     """
 
     caption: str
-    rows: Mapping[str, str]
-    columns: Mapping[str, Column]
-    values: Mapping[str, Mapping[str, "Estimate | float"]]
+    values: Mapping[str, Mapping[str, Estimate | float]]
+    formats: Mapping[str, Callable[[float], str]]
 
     def number(self, row: str, column: str) -> float:
-        """One cell, without its standard error."""
+        """The cell in this ``row`` and ``column``, without its standard error."""
         cell = self.values[row][column]
-        return float(cell) if isinstance(cell, int | float | np.number) else cell.value
-
-    def as_plain(self) -> dict[str, Any]:
-        """The caption, the ``columns`` (each a key and a heading) and the ``rows`` (each with its cells' text)."""
-        rows = []
-        for row, cells in self.values.items():
-            numbers = {key: self.number(row, key) for key in self.columns if key in cells}
-            text = [column.write(numbers[key]) if key in numbers else "…" for key, column in self.columns.items()]
-            values = {key: _finite(number) for key, number in numbers.items()}
-            rows.append({"key": row, "heading": self.rows[row], "cells": text, "values": values})
-        columns = [{"key": key, "heading": column.heading} for key, column in self.columns.items()]
-        return {"caption": self.caption, "columns": columns, "rows": rows}
+        return cell.value if isinstance(cell, Estimate) else float(cell)
 
     def __repr__(self) -> str:
-        return f"Table({len(self.values)} rows x {len(self.columns)} columns: {self.caption!r})"
+        return f"Table({len(self.values)} rows: {self.caption!r})"
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Chart:
-    """What all charts have.
+    """The data of a figure.
 
     Attributes
     ----------
-    caption
-        What to see.
-    alt
-        The chart in words, for those who cannot see it.
+    caption, alt
+        What to see; and the chart in words, for those who cannot see it.
     x_label, y_label
         The axes' names, with their units. A percentage is held as 41, not as 0.41.
     x
         The points along the horizontal axis.
-    names
-        The words for each series, by its key.
+    series
+        By key, the height at each point. For a fan it has five rows: the 5th, 25th, 50th, 75th and 95th percentiles.
     x_mark, y_mark
         Where to draw a vertical or a horizontal grey line, if anywhere.
     y_top
@@ -100,132 +64,49 @@ class Chart:
     x_label: str
     y_label: str
     x: Array
-    names: Mapping[str, str]
+    series: Mapping[str, Array]
     x_mark: float | None = None
     y_mark: float | None = None
     y_top: float | None = None
 
-    def _plain(self, kind: str, series: Mapping[str, Mapping[str, Array]]) -> dict[str, Any]:
-        listed = []
-        for key, lines in series.items():
-            listed.append({"key": key, "name": self.names[key]} | {name: _listed(y) for name, y in lines.items()})
-        words = {"caption": self.caption, "alt": self.alt, "x_label": self.x_label, "y_label": self.y_label}
-        marks = {"x_mark": _finite(self.x_mark), "y_mark": _finite(self.y_mark), "y_top": _finite(self.y_top)}
-        return {"kind": kind, **words, **marks, "x": _listed(self.x), "series": listed}
+    @property
+    def is_fans(self) -> bool:
+        """Whether each series is a fan of percentiles, and not one line."""
+        return all(values.ndim == 2 for values in self.series.values())
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({self.y_label!r} against {self.x_label!r})"
+        return f"Chart({self.y_label!r} against {self.x_label!r})"
 
 
-@dataclass(frozen=True, repr=False, kw_only=True)
-class Curves(Chart):
-    """A chart with one line for each series.
-
-    Attributes
-    ----------
-    series
-        By key, the height at each of ``x``. The other attributes are those of every chart: ``caption``, ``alt``,
-        ``x_label``, ``y_label``, ``x``, ``names``, ``x_mark``, ``y_mark`` and ``y_top``.
-    """
-
-    series: Mapping[str, Array]
-
-    def as_plain(self) -> dict[str, Any]:
-        """The attributes, with each series as its ``key``, ``name`` and ``y``."""
-        return self._plain("curves", {key: {"y": heights} for key, heights in self.series.items()})
+def fan_of(paths: Array) -> Array:
+    """A chart's series, from an array of times x paths."""
+    return np.quantile(paths, FAN_LEVELS, axis=1)
 
 
-@dataclass(frozen=True, repr=False, kw_only=True)
-class Fans(Chart):
-    """A chart with one fan of percentiles for each series.
-
-    Attributes
-    ----------
-    series
-        By key, ``p5``, ``p25``, ``median``, ``p75`` and ``p95`` at each of ``x``. The other attributes are as for
-        `Curves`.
-    """
-
-    series: Mapping[str, Mapping[str, Array]]
-
-    def as_plain(self) -> dict[str, Any]:
-        """The attributes, with each series as its ``key``, ``name`` and five percentiles."""
-        return self._plain("fans", self.series)
-
-
-def fan_of(paths: Array) -> dict[str, Array]:
-    """One series of `Fans`, from an array of times x paths."""
-    percentiles = np.quantile(paths, list(FAN_LEVELS.values()), axis=1)
-    return dict(zip(FAN_LEVELS, percentiles, strict=True))
-
-
-@dataclass(frozen=True, repr=False, kw_only=True)
+@dataclass(frozen=True, repr=False)
 class Answer:
-    """All that is known after one step of the work. Each step's answer replaces the one before.
+    """The answer to a question. Print it to read it.
 
     Attributes
     ----------
     paragraphs
-        The answer in plain text. The first is the main one, and is the same at every step.
+        In plain text. They restate the question, so that they stand alone.
     warnings
-        Reasons to doubt the answer or the question, in plain text.
+        Reasons to doubt the answer or the question.
+    sources
+        What was read from the files that the question names, if any.
     tables, charts
         By name. The main table is ``summary``.
-    progress
-        Roughly the share of the work that is done, from 0 to 1.
-    pending
-        What the next step does, in words. It is empty in the last answer.
     """
 
     paragraphs: list[str]
     warnings: list[str] = field(default_factory=list)
+    sources: list[str] = field(default_factory=list)
     tables: dict[str, Table] = field(default_factory=dict)
-    charts: dict[str, Curves | Fans] = field(default_factory=dict)
-    progress: float = 1.0
-    pending: str = ""
-
-    def as_plain(self) -> dict[str, Any]:
-        """The same in dictionaries, lists, text and finite numbers, fit for ``json.dumps``."""
-        return {
-            "paragraphs": list(self.paragraphs),
-            "warnings": list(self.warnings),
-            "tables": {name: table.as_plain() for name, table in self.tables.items()},
-            "charts": {name: chart.as_plain() for name, chart in self.charts.items()},
-            "progress": self.progress,
-            "pending": self.pending,
-        }
+    charts: dict[str, Chart] = field(default_factory=dict)
 
     def __str__(self) -> str:
-        return "\n\n".join([*self.paragraphs, *self.warnings])
+        return "\n\n".join([*self.paragraphs, *(f"Warning: {warning}" for warning in self.warnings)])
 
     def __repr__(self) -> str:
-        parts = ", ".join([f"{len(self.paragraphs)} paragraphs", *self.tables, *self.charts])
-        return f"Answer({parts}; {self.progress:.0%} done)"
-
-
-def finished(steps: Iterable[Answer]) -> Answer:
-    """Do all the work of an answer.
-
-    Parameters
-    ----------
-    steps
-        What `saver_answer` or `sponsor_answer` gives.
-
-    Returns
-    -------
-    Answer
-        The last, which is whole.
-    """
-    *_, last = steps
-    return last
-
-
-def _finite(number: float | None) -> float | None:
-    """JSON has no NaN and no infinity."""
-    if number is None or not isfinite(number):
-        return None
-    return float(number)
-
-
-def _listed(numbers: ArrayLike) -> list[float | None]:
-    return [_finite(number) for number in np.asarray(numbers, dtype=float).tolist()]
+        return f"Answer({', '.join([f'{len(self.paragraphs)} paragraphs', *self.tables, *self.charts])})"

@@ -1,25 +1,42 @@
-"""From a notebook's parameters to a question."""
+"""What the two questions share: their sample, and a reader's own history."""
 
-from collections.abc import Mapping
-from dataclasses import fields
-from typing import Any, TypeVar
+from dataclasses import dataclass, fields
 
 import numpy as np
 
-from pensionlib.errors import unknown
-
-Question = TypeVar("Question")
-
-
-def question_from(kind: type[Question], parameters: Mapping[str, Any]) -> Question:
-    """The dataclass ``kind`` with these fields. A misspelt name is refused, with the nearest right one."""
-    names = [each.name for each in fields(kind)]  # type: ignore[arg-type]
-    for name in parameters:
-        if name not in names:
-            raise unknown("parameter", name, names)
-    return kind(**parameters)
+from pensionlib.common.slips import keep_whole, require_finite
+from pensionlib.markets import History
 
 
-def generator(seed: int, stream: int = 0) -> np.random.Generator:
-    """The random numbers that a notebook's ``study.rng(stream)`` gives."""
-    return np.random.default_rng([seed, stream])
+@dataclass(frozen=True, kw_only=True)
+class Question:
+    returns_file: str | None = None
+    returns_units: str = "auto"
+    equity_column: str | None = None
+    bond_column: str | None = None
+    inflation_column: str | None = None
+    paths: int = 20_000
+    seed: int = 2026
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if value is None and field.default is None:
+                continue
+            if field.type in (int, int | None):
+                keep_whole(self, field.name)
+            elif field.type in (float, float | None):
+                require_finite(**{field.name: value})
+        keep_whole(self, "paths", least=100)
+
+    def rng(self, stream: int = 0) -> np.random.Generator:
+        """The random numbers that a notebook's ``study.rng(stream)`` gives."""
+        return np.random.default_rng([self.seed, stream])
+
+    def own_history(self) -> History | None:
+        if not self.returns_file:
+            return None
+        from pensionlib.readers import read_history
+
+        columns = self.equity_column, self.bond_column, self.inflation_column
+        return read_history(self.returns_file, self.returns_units, *columns)

@@ -28,6 +28,21 @@ def percent(fraction: float, decimals: int = 1) -> str:
     return _without_trailing_zeros(f"{100 * fraction:z,.{decimals}f}") + "%"
 
 
+def whole_percent(fraction: float) -> str:
+    """A simulated rate or level, which is known to about a point."""
+    return percent(fraction, 0)
+
+
+def points(fraction: float) -> str:
+    """A difference between two rates.
+
+    >>> points(0.02), points(0.01)
+    ('2 points', '1 point')
+    """
+    number = percent(fraction, 2).removesuffix("%")
+    return "1 point" if number == "1" else f"{number} points"
+
+
 def money(amount: float, digits: int = 3) -> str:
     """A computed amount, to these significant digits.
 

@@ -7,8 +7,8 @@ from functools import cached_property
 from html import escape
 from typing import Any, NamedTuple
 
+from pensionlib.common.labels import label
 from pensionlib.display import baselines, tables
-from pensionlib.display.labels import label
 from pensionlib.errors import require
 from pensionlib.replication import lock, scorecard
 from pensionlib.replication.effects import Effect, judge_effect

@@ -85,7 +85,11 @@ def fan(axes: Axes, times: ArrayLike, paths: Array, colour: str = "C0") -> None:
         Any of Matplotlib's.
     """
     require(np.shape(paths)[:1] == np.shape(times), "paths must be times x paths, with a row for each of times.")
-    p5, p25, median, p75, p95 = np.quantile(paths, [0.05, 0.25, 0.5, 0.75, 0.95], axis=1)
+    draw_fan(axes, times, np.quantile(paths, [0.05, 0.25, 0.5, 0.75, 0.95], axis=1), colour)
+
+
+def draw_fan(axes: Axes, times: ArrayLike, percentiles: Array, colour: str) -> None:
+    p5, p25, median, p75, p95 = percentiles
     axes.fill_between(times, p5, p95, color=colour, alpha=0.18, linewidth=0, label="Middle 90%")
     axes.fill_between(times, p25, p75, color=colour, alpha=0.35, linewidth=0, label="Middle half")
     axes.plot(times, median, "-", color=colour, label="Median")

@@ -7,9 +7,9 @@ from itertools import product
 import pandas as pd
 
 from pensionlib.common.formatting import standard_error
+from pensionlib.common.labels import label
 from pensionlib.display import tables
 from pensionlib.display.baselines import if_moved
-from pensionlib.display.labels import label
 from pensionlib.replication.lock import numbered
 from pensionlib.replication.numbers import Numbers, as_csv
 from pensionlib.replication.printed import Key

@@ -81,11 +81,21 @@ class Study:
         text = cleandoc(markdown)
         self._show({"text/markdown": text}, said=text)
 
-    def answer(self, *paragraphs: str) -> None:
-        """Show the result in ``paragraphs`` of plain text. They open a run's report, and reach the terminal."""
+    def answer(self, *paragraphs: str, warnings: Sequence[str] = ()) -> None:
+        """Show the result in plain words. It opens the report of a run, and is printed in the terminal.
+
+        Parameters
+        ----------
+        paragraphs
+            Plain text.
+        warnings
+            Reasons to doubt it. They stand in the same box, and a sweep prints them too.
+        """
         plain = [" ".join(paragraph.split()) for paragraph in paragraphs]
-        html = f'<div class="pl-answer tex2jax_ignore mathjax_ignore">{"<br><br>".join(map(escape, plain))}</div>'
-        self._show({"text/html": html}, {"kind": "answer", "paragraphs": plain}, said="".join(plain))
+        parts = [*map(escape, plain), *(f"<strong>Warning.</strong> {escape(warning)}" for warning in warnings)]
+        html = f'<div class="pl-answer tex2jax_ignore mathjax_ignore">{"<br><br>".join(parts)}</div>'
+        record = {"kind": "answer", "paragraphs": plain, "warnings": list(warnings)}
+        self._show({"text/html": html}, record, said="".join([*plain, *warnings]))
 
     def notice(self, text: str) -> None:
         """Show a warning in a box. ``pensionlib run`` and ``pensionlib sweep`` print it in the terminal too.

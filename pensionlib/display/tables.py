@@ -10,8 +10,8 @@ from numbers import Real
 
 import pandas as pd
 
+from pensionlib.common import labels
 from pensionlib.common.formatting import number, standard_error
-from pensionlib.display import labels
 from pensionlib.replication import headline
 from pensionlib.replication.effects import EffectVerdict
 from pensionlib.replication.estimates import Estimate

@@ -37,12 +37,15 @@ class Limits:
         In years.
     refunds_above
         A contribution may be negative only above this level. Infinity forbids refunds.
+    least_contribution
+        A floor on every contribution. Unlike the others, it is in the valuation's money.
     """
 
     solvency: float = -inf
     surplus: float = inf
     period: float = 5
     refunds_above: float = -inf
+    least_contribution: float = -inf
 
     def __post_init__(self) -> None:
         require_number(**vars(self))
@@ -180,6 +183,7 @@ def _regulated(own_rule: Decision, limits: Limits, timing: Rule, rate: float, pa
     def contribute(year: int, fund: Array, liability: Array) -> Array:
         within = np.clip(fund, limits.solvency * liability, limits.surplus * liability)
         asked = own_rule(year, within, liability) + statutory.adjustment(year, within - fund)
+        asked = np.maximum(asked, limits.least_contribution)
         may_refund = fund > limits.refunds_above * liability
         return np.where(may_refund, asked, np.maximum(asked, 0.0))
 

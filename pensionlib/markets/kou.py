@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import erfc, exp, inf, sqrt
+from math import erfc, exp, inf, log1p, sqrt
 from typing import Any, Self
 
 import numpy as np
 
 from pensionlib.common.arrays import Array
 from pensionlib.common.slips import (
+    check_rate,
     doubt_rate,
     doubt_share,
     growth_factors,
@@ -105,6 +106,11 @@ class Kou:
         )
         # The drift is whatever gives log returns the mean that the history has.
         return replace(model, drift=float(logs.mean() * per_year) - model.mean_log)
+
+    def with_mean_return(self, mean: float) -> Self:
+        """The model with every growth factor scaled, to give this arithmetic ``mean`` return."""
+        check_rate(mean=mean)
+        return replace(self, drift=log1p(mean))
 
     @property
     def mean_log(self) -> float:

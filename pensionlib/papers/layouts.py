@@ -9,7 +9,6 @@ import numpy as np
 from pensionlib.common.arrays import Array
 from pensionlib.replication.effects import Effect
 from pensionlib.replication.estimates import Estimate, difference, estimate, typical
-from pensionlib.replication.rules import rules_of
 from pensionlib.saving import Outcome
 
 if TYPE_CHECKING:
@@ -191,6 +190,8 @@ def pension_table(columns: Mapping[str, Array], target: float) -> dict[str, dict
     dict
         As {row: {column: estimate}}.
     """
+    from pensionlib.replication.rules import rules_of  # it needs YAML, which the rest of this package does not
+
     rules = rules_of("blake2011")
     rows: dict[str, dict[str, Estimate]] = {}
     for column, replacement in columns.items():

@@ -41,9 +41,10 @@ def verdicts(notebook: Executed) -> list[Verdict]:
 
 
 def warnings(notebook: Executed, report: Report) -> list[str]:
-    """A line for each notice of the notebook's `Study`, and each Python warning."""
+    """A line for each notice of the notebook's `Study`, each doubt about its answer, and each Python warning."""
     lines = [f"Notice: {record['text']}" for record, _ in records(notebook, "notice")]
-    lines += [f"Warning: {message}" for message in report.warnings]
+    doubts = [warning for record, _ in records(notebook, "answer") for warning in record.get("warnings", [])]
+    lines += [f"Warning: {message}" for message in (*doubts, *report.warnings)]
     return list(dict.fromkeys(lines))
 
 

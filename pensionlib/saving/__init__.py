@@ -1,5 +1,6 @@
 """Defined contribution: how one saver pays in and invests."""
 
+from pensionlib.saving.chance import BestChance, best_chance
 from pensionlib.saving.following import Journey, Outcome, accumulate, compare, follow
 from pensionlib.saving.gains import Risks, best_gains, risks, shock_persistence
 from pensionlib.saving.glide_paths import GlidePath, OutOfReach, constant_mix, glide_path, lifestyle
@@ -17,6 +18,7 @@ from pensionlib.saving.targeted import TargetedPlan
 
 __all__ = [
     "SOLVERS",
+    "BestChance",
     "Career",
     "Futures",
     "GlidePath",
@@ -37,6 +39,7 @@ __all__ = [
     "Strategy",
     "TargetedPlan",
     "accumulate",
+    "best_chance",
     "best_gains",
     "career_incomes",
     "compare",

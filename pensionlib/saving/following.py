@@ -32,7 +32,7 @@ class Journey(NamedTuple):
     wealth
         At times 0 to T, before that year's payment and with any surplus cash: (T + 1) x paths.
     rates
-        Each year's payment as a fraction of salary: T x paths.
+        Each year's payment as a fraction of salary, any lump sum aside: T x paths.
     shares
         Each year's share in equities: T x paths.
     reached
@@ -117,10 +117,11 @@ def follow(saver: Saver, strategy: AnyStrategy | Design, returns: Returns) -> Jo
     wealth = np.empty((saver.years + 1, paths))
     rates, shares = np.empty((2, saver.years, paths))
     earlier_surplus: Array | float = 0.0
+    lump_sums = plan.lump_sums
     for year, salary in enumerate(plan.salaries[:-1]):
         now = next(course)
         wealth[year] = now.fund + earlier_surplus
-        rates[year] = now.paid / salary
+        rates[year] = (now.paid - lump_sums[year]) / salary
         shares[year] = now.share
         earlier_surplus = now.surplus * returns.bond[year]
     end = next(course)
@@ -222,7 +223,8 @@ def _paying(plan: SavingsPlan, payment: float | Decision | None) -> Callable[[in
     rule = (lambda *_: payment) if isinstance(payment, Real) else payment
     decide = checked(rule, "payment")  # type: ignore[arg-type]
     salaries = plan.salaries
-    return lambda year, fund: decide(year, fund, salaries[year])
+    lump_sums = plan.lump_sums
+    return lambda year, fund: decide(year, fund, salaries[year]) + lump_sums[year]
 
 
 def _investing(plan: SavingsPlan, investing: Investing, highest: float | None = None) -> Decision:

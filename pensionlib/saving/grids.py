@@ -72,7 +72,7 @@ class Solver:
         """In years of income. The steps are finest at the centre, and grow in proportion to the distance from it."""
         targets = member.targets
         all_payments = member.contribution_rate * member.incomes.sum() / member.incomes[year]
-        usual = max(targets[-1], all_payments)
+        usual = max(targets[-1], all_payments, member.payment_rates.max())
         if isinstance(preferences, LossAversion):
             centre = max(targets[year], 0.0)
             count = self.funds

@@ -164,12 +164,17 @@ class Member:
         return len(self.incomes) - 1
 
     @property
+    def payment_rates(self) -> Array:
+        """The fraction of income that is paid in at times 0 to T - 1."""
+        return np.full(self.years, float(self.contribution_rate))
+
+    @property
     def targets(self) -> Array:
         """The fund that is on course at times 0 to T, as a multiple of the income at that time."""
         funds = np.full(self.years + 1, self.target_ratio * self.annuity * self.incomes[-1])
+        payments = self.payment_rates * self.incomes[:-1]
         for year in reversed(range(self.years)):
-            paid = self.contribution_rate * self.incomes[year]
-            funds[year] = funds[year + 1] / (1 + self.target_discount_rate) - paid
+            funds[year] = funds[year + 1] / (1 + self.target_discount_rate) - payments[year]
         return funds / self.incomes
 
     def surprises(self, market_scores: Array, own_scores: Array) -> tuple[Array, Array]:

@@ -11,7 +11,8 @@ from pensionlib.common.decisions import takes
 from pensionlib.common.slips import doubt_share, require_finite
 from pensionlib.errors import InputWarning, require
 from pensionlib.markets import Returns, TwoAssets
-from pensionlib.saving.following import Design, follow
+from pensionlib.saving.chance import BestChance
+from pensionlib.saving.following import Design, Journey, follow
 from pensionlib.saving.glide_paths import GlidePath
 from pensionlib.saving.investing import AnyStrategy, Strategy
 from pensionlib.saving.saver import Saver, SavingsPlan, as_plan, require_saver
@@ -66,17 +67,15 @@ def needed_rate(saver: Saver, design: Design | AnyStrategy, returns: Returns, co
     design = _as_design(design)
 
     def attempt(rate: float) -> _Trial:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "contribution_rate", InputWarning)  # the search may well pass 100%
-            changed = replace(saver, contribution_rate=rate)
-            journey = follow(changed, design(changed), returns)
+        journey = follow_at_rate(saver, design, returns, rate)
         wealth = float(np.quantile(journey.wealth[-1], 1 - confidence))
         return _Trial(float(rate), float(journey.reached.mean()), wealth / saver.target - 1)
 
-    saving_nothing = attempt(0.0) if saver.initial_fund else _Trial(0.0, 0.0, -1.0)
+    has_something = saver.initial_fund > 0 or saver.lump_sum > 0
+    saving_nothing = attempt(0.0) if has_something else _Trial(0.0, 0.0, -1.0)
     if saving_nothing.chance >= confidence:
         return 0.0
-    with_no_interest = saver.target / saver.plan.salaries[:-1].sum()
+    with_no_interest = (saver.target - min(saver.lump_sum, 0)) / saver.plan.salaries[:-1].sum()
     trials = [saving_nothing, attempt(with_no_interest / 2)]
 
     for _ in range(_MOST_TRIES):
@@ -89,6 +88,14 @@ def needed_rate(saver: Saver, design: Design | AnyStrategy, returns: Returns, co
             break
         trials.append(attempt(_next_rate(trials, low, high)))
     return min((trial.rate for trial in trials if trial.chance >= confidence), default=nan)
+
+
+def follow_at_rate(saver: Saver, design: Design, returns: Returns, rate: float) -> Journey:
+    """Follow a design at another contribution rate. Here a rate above 100% is no slip."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "contribution_rate", InputWarning)
+        changed = replace(saver, contribution_rate=rate)
+        return follow(changed, design(changed), returns)
 
 
 def _next_rate(trials: list[_Trial], low: float, high: float) -> float:
@@ -110,7 +117,7 @@ def _as_design(design: Any) -> Design:
         return design
     share, payment = design if isinstance(design, Strategy) else (design, None)
     require(
-        payment is None and not isinstance(share, QuadraticShortfall | OptimalPolicy),
+        payment is None and not isinstance(share, QuadraticShortfall | OptimalPolicy | BestChance),
         "This strategy was made for one contribution rate. Pass a function of the saver that makes it afresh, "
         "such as one of designs(market, 0.6, returns).",
     )
@@ -141,5 +148,5 @@ def reach(plan: SavingsPlan, market: TwoAssets, target: float, share: float) -> 
     doubt_share(5, share=share)
     mix = GlidePath(np.full(plan.years, share))
     expected, _ = mix.moments(plan, market)
-    per_unit_of_rate, _ = mix.moments(replace(plan, contribution_rate=1.0, initial_fund=0.0), market)
+    per_unit_of_rate, _ = mix.moments(replace(plan, contribution_rate=1.0, initial_fund=0.0, lump_sum=0.0), market)
     return expected, max(plan.contribution_rate + (target - expected) / per_unit_of_rate, 0.0)

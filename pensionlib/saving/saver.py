@@ -39,6 +39,8 @@ class SavingsPlan:
         :math:`T`, the number of yearly payments. She retires a year after the last.
     initial_fund
         What she has before the first payment.
+    lump_sum, lump_sum_year
+        Paid in with the payment of that year, counted from 0. A negative sum is taken out.
     """
 
     salary: float
@@ -46,18 +48,22 @@ class SavingsPlan:
     contribution_rate: float
     years: int
     initial_fund: float = 0.0
+    lump_sum: float = 0.0
+    lump_sum_year: int = 0
 
     def __post_init__(self) -> None:
         require_positive(salary=self.salary)
         doubt_rate(salary_growth=self.salary_growth)
         require_not_negative(initial_fund=self.initial_fund)
-        require_finite(contribution_rate=self.contribution_rate)
+        require_finite(contribution_rate=self.contribution_rate, lump_sum=self.lump_sum)
         require(
-            self.contribution_rate > 0 or (self.contribution_rate == 0 and self.initial_fund > 0),
+            self.contribution_rate > 0 or (self.contribution_rate == 0 and max(self.initial_fund, self.lump_sum) > 0),
             f"contribution_rate must be above 0, or 0 with an initial_fund; got {self.contribution_rate}.",
         )
         doubt_share(1, contribution_rate=self.contribution_rate)
         keep_whole(self, "years", least=1)
+        keep_whole(self, "lump_sum_year")
+        require(self.lump_sum_year < self.years, f"lump_sum_year counts from 0, and must be below {self.years}.")
 
     @property
     def salaries(self) -> Array:
@@ -66,8 +72,13 @@ class SavingsPlan:
 
     @property
     def contributions(self) -> Array:
-        """The payments at times 0 to T - 1."""
-        return self.contribution_rate * self.salaries[:-1]
+        """The payments at times 0 to T - 1, with any lump sum."""
+        return self.contribution_rate * self.salaries[:-1] + self.lump_sums
+
+    @property
+    def lump_sums(self) -> Array:
+        """At times 0 to T - 1. All but one are 0."""
+        return np.where(np.arange(self.years) == self.lump_sum_year, float(self.lump_sum), 0.0)
 
     def target(self, replacement_ratio: float, withdrawal_rate: float) -> float:
         """The wealth that pays for a pension.
@@ -91,7 +102,7 @@ class Saver:
 
     Attributes
     ----------
-    salary, contribution_rate, years, initial_fund, salary_growth
+    salary, contribution_rate, years, initial_fund, salary_growth, lump_sum, lump_sum_year
         As for a `SavingsPlan`. Rates are fractions, and all money is in the units of ``salary``.
     replacement_ratio
         The pension wanted, as a fraction of the final salary.
@@ -118,6 +129,8 @@ class Saver:
     withdrawal_rate: float = 0.04
     fee: float = 0.0
     max_leverage: float = 1.0
+    lump_sum: float = 0.0
+    lump_sum_year: int = 0
 
     def __post_init__(self) -> None:
         keep_whole(self, "years", least=1)
@@ -130,7 +143,15 @@ class Saver:
     @property
     def plan(self) -> SavingsPlan:
         """Her salary and payments."""
-        return SavingsPlan(self.salary, self.salary_growth, self.contribution_rate, self.years, self.initial_fund)
+        return SavingsPlan(
+            self.salary,
+            self.salary_growth,
+            self.contribution_rate,
+            self.years,
+            self.initial_fund,
+            self.lump_sum,
+            self.lump_sum_year,
+        )
 
     @property
     def target(self) -> float:

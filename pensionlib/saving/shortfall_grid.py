@@ -38,8 +38,8 @@ def backward_induction(
     ceilings = np.full(years + 1, float(goal))
     for year in reversed(range(years)):
         ceilings[year] = (ceilings[year + 1] - payments[year + 1]) / market.bond_growth
-    require(ceilings[0] > 0, f"Later contributions reach a goal of {goal:,.0f} in bonds alone.")
-    layout = _layout(points, max_leverage, ambition=ceilings[0] / payments.sum())
+    require(ceilings.min() > 0, f"Later contributions reach a goal of {goal:,.0f} in bonds alone.")
+    layout = _layout(points, max_leverage, ambition=ceilings[0] / payments[payments > 0].sum())
     grids = np.outer(ceilings, layout)
     highest = np.where(layout >= 0, max_leverage, 0.0)  # a saver in debt holds no equities
 

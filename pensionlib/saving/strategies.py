@@ -1,5 +1,6 @@
 """The papers' strategies, fitted to any saver. None is tuned to a mean, so no target is out of reach."""
 
+from dataclasses import dataclass
 from functools import partial
 from math import exp, log
 
@@ -8,6 +9,7 @@ import numpy as np
 from pensionlib.common.arrays import Array
 from pensionlib.common.decisions import Decision
 from pensionlib.common.slips import doubt_share
+from pensionlib.errors import require
 from pensionlib.markets import Returns, TwoAssets
 from pensionlib.markets.moments import growth_moments
 from pensionlib.markets.two_assets import require_solvable, require_two_assets, usable_returns
@@ -38,7 +40,8 @@ def designs(market: TwoAssets, equity_share: float, returns: Returns) -> dict[st
     market
         What the strategies believe. Its equities must be `Lognormal`, `Normal` or `Kou`.
     equity_share
-        The share of the constant mix, as a fraction. The glide path is centred on it.
+        The share of the constant mix, as a fraction. The glide path averages it: exactly over less than 20 years,
+        and otherwise to within 2.5 points.
     returns
         Paths on which quadratic shortfall chooses its goal. It uses the first 5,000.
 
@@ -62,12 +65,25 @@ def designs(market: TwoAssets, equity_share: float, returns: Returns) -> dict[st
     doubt_share(5, equity_share=equity_share)
     return {
         "constant": lambda saver: equity_share,
-        "glide_path": lambda saver: GlidePath.linear(*falling(equity_share), saver.years),
+        "glide_path": lambda saver: _averaging(equity_share, saver.years),
         "lifestyle": lambda saver: GlidePath(lifestyle(saver.years + 1, 10)[:-1]),
         "targeted": partial(targeted_contributions, market=market, share=equity_share),
         "quadratic_shortfall": partial(likeliest_shortfall, market=market, returns=returns),
         "loss_aversion": partial(loss_averse, market=market, share=equity_share),
     }
+
+
+def _averaging(share: float, years: int) -> GlidePath:
+    """A falling line with about this average.
+
+    The 2019 paper's line takes each year's share at the start of the year, and so averages half a step too much. Over a
+    long horizon that is slight, and we keep to it. Over a short one, we take each share in the middle of its year.
+    """
+    first, last = falling(share)
+    line = GlidePath.linear(first, last, years)
+    if years >= 20:
+        return line
+    return GlidePath(line.shares - (first - last) / years / 2)
 
 
 def targeted_contributions(
@@ -91,9 +107,14 @@ def targeted_contributions(
     Strategy
     """
     growth = _mean_growth(saver, market, share)
-    # In units of salary, the planned payment is level.
+    # Any lump sum is set aside, with the growth that is expected of it. In units of salary, the rest is level.
+    years_since = np.arange(saver.years + 1) - saver.lump_sum_year
+    set_aside = np.where(years_since > 0, saver.lump_sum * growth**years_since, 0.0)
+    without_it = _grown(saver, growth) - set_aside[-1]
+    if without_it <= 1e-9 * abs(saver.lump_sum):  # no payments were planned, so none can be steered
+        return Strategy(share)
     plan = TargetedPlan(
-        target=_grown(saver, growth) / saver.plan.salaries[-1],
+        target=without_it / saver.plan.salaries[-1],
         periods=saver.years,
         assumed_return=growth / exp(saver.salary_growth) - 1,
         lambda1=lambda1,
@@ -102,7 +123,7 @@ def targeted_contributions(
         initial_fund=saver.initial_fund / saver.salary,
     )
     rate = plan.rule()
-    return Strategy(share, lambda year, fund, salary: salary * rate(year, fund / salary))
+    return Strategy(share, lambda year, fund, salary: salary * rate(year, (fund - set_aside[year]) / salary))
 
 
 def loss_averse(
@@ -129,16 +150,29 @@ def loss_averse(
         A function of (year, fund, salary), in her own money.
     """
     discount_rate = _mean_growth(saver, market, share) - 1
-    member = Member(
+    member = _MemberWithLumpSum(
         incomes=saver.plan.salaries / saver.salary,
         contribution_rate=saver.contribution_rate,
         target_ratio=saver.replacement_ratio,
         annuity=1 / saver.withdrawal_rate,
         target_discount_rate=discount_rate,
         initial_fund=saver.initial_fund / saver.salary,
+        extra_rates=saver.plan.lump_sums / saver.plan.salaries[:-1],
     )
     policy = optimal_policy(member, after_fee(saver, market), feelings, solver)
+    require(policy.relative or not saver.lump_sum, "A saver with a lump sum needs a solver that follows her.")
     return lambda year, fund, salary: policy(year, fund / saver.salary, salary / saver.salary)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _MemberWithLumpSum(Member):
+    """As her income is certain, a lump sum is one more share of it."""
+
+    extra_rates: Array
+
+    @property
+    def payment_rates(self) -> Array:
+        return self.contribution_rate + self.extra_rates
 
 
 def likeliest_shortfall(saver: Saver, market: TwoAssets, returns: Returns) -> Investing:

@@ -182,7 +182,7 @@ class _Following(_Grid):
         tables = np.tensordot(self.weights[:, None] * blend, by_own_shock, axes=2)  # incomes x shocks x funds
 
         # Step 2: for each share, sum over the shock to equities.
-        invested = funds + self.member.contribution_rate
+        invested = funds + self.member.payment_rates[year]
         expected = np.zeros((len(self.growth), len(funds), len(incomes)))
         for shock, weight in enumerate(self.weights):
             next_funds = np.outer(self.growth[:, shock] / rise[shock], invested)  # shares x funds
