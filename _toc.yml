@@ -58,6 +58,7 @@ parts:
         sections:
           - file: chapters/synthesis/saver
           - file: chapters/synthesis/sponsor
+          - file: chapters/synthesis/out_of_sample
           - file: chapters/synthesis/own_strategy
           - file: chapters/synthesis/explore_saver
           - file: chapters/synthesis/explore_sponsor

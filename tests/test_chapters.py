@@ -29,7 +29,7 @@ def test_every_parameter_is_used(name):
     code = "\n".join(s for kind, tags, s in notebook.cells if kind == "code" and "parameters" not in tags)
     assert f'Study("{name}", globals())' in code
     used = set(re.findall(r"\w+", code.replace("study.rng(", "seed ")))
-    assert set(notebook.settings) <= used
+    assert set(notebook.settings) <= used or "Question(**study.values)" in code
 
 
 @pytest.mark.parametrize("name", notebook_names())

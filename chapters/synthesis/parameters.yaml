@@ -22,6 +22,10 @@ notebooks:
       equity_share: {paper: 0.6, at_least: 0.1, at_most: 1}
       autocorrelation: {paper: 0.3, at_least: -0.6, at_most: 0.6}
       optimism: {paper: 0.01, at_least: -0.03, at_most: 0.03}
+  out_of_sample:
+    parameters:
+      <<: [*sample, *own_history]
+      paths: {paper: 20000, at_least: 200, at_most: 200000}
   own_strategy:
     parameters:
       <<: *sample

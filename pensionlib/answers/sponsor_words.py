@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from pensionlib.answers.answer import Table
 from pensionlib.answers.sponsor_question import SponsorQuestion
-from pensionlib.answers.wording import as_given, chance, listed, money, percent, span, whole_percent
+from pensionlib.answers.wording import as_given, chance, money, percent, span, whole_percent
+from pensionlib.common.formatting import listed
 
 BAD_CASES = "A bad case is passed on one path in twenty. That of the contribution is for its highest year."
 _RULES = {"spreading": "spreading", "amortization": "amortization", "targeted": "the targeted rule"}

@@ -1,6 +1,5 @@
 """Numbers in words, each as precise as it is known."""
 
-from collections.abc import Sequence
 from math import floor, isfinite, log10
 
 
@@ -73,17 +72,6 @@ def span(years: int) -> str:
     ('1 year', '20 years')
     """
     return "1 year" if years == 1 else f"{years} years"
-
-
-def listed(names: Sequence[str]) -> str:
-    """Names, as they stand in a sentence.
-
-    >>> listed(["spreading", "amortization", "the targeted rule"])
-    'spreading, amortization and the targeted rule'
-    """
-    if len(names) < 2:
-        return "".join(names)
-    return f"{', '.join(names[:-1])} and {names[-1]}"
 
 
 def _without_trailing_zeros(number: str) -> str:

@@ -57,10 +57,13 @@ def require_usable(decided: Any, subject: str, shape: tuple[int, ...], low: floa
     return values
 
 
-def takes(function: Callable[..., object], count: int) -> bool:
-    """Whether a function can be called with this many arguments. One that does not tell is taken to."""
+def takes(function: Callable[..., object], count: int, unwrapped: bool = False) -> bool:
+    """Whether a function can be called with this many arguments. One that does not tell is taken to.
+
+    A decorator's wrapper often takes any number. With ``unwrapped``, the function inside it is asked.
+    """
     try:
-        signature = inspect.signature(function, follow_wrapped=False)
+        signature = inspect.signature(function, follow_wrapped=unwrapped)
     except (TypeError, ValueError):
         return True
     try:

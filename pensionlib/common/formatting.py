@@ -1,6 +1,7 @@
 """Numbers and text as people and spreadsheets should get them."""
 
 import re
+from collections.abc import Sequence
 from math import isinf, isnan
 
 
@@ -28,6 +29,17 @@ def inert(value: object) -> object:
     """Text that a spreadsheet would run as a formula gets a leading '."""
     is_formula = isinstance(value, str) and re.match(r"\s*[-+=@](?![\d.]+%?$)", value)
     return f"'{value}" if is_formula else value
+
+
+def listed(names: Sequence[str]) -> str:
+    """Names, as they stand in a sentence.
+
+    >>> listed(["spreading", "amortization", "the targeted rule"])
+    'spreading, amortization and the targeted rule'
+    """
+    if len(names) < 2:
+        return "".join(names)
+    return f"{', '.join(names[:-1])} and {names[-1]}"
 
 
 def month_name(count: int, step: int = 1) -> str:

@@ -135,7 +135,9 @@ def as_investing(strategy: Any, years: int) -> Investing:
 
 def is_design(strategy: Any) -> bool:
     """Whether it is a function of the saver alone, which makes a strategy."""
-    return callable(strategy) and not isinstance(strategy, type) and takes(strategy, 1) and not takes(strategy, 3)
+    if not callable(strategy) or isinstance(strategy, type):
+        return False
+    return takes(strategy, 1, unwrapped=True) and not takes(strategy, 3, unwrapped=True)
 
 
 def _check_horizon(strategy: Investing, years: int) -> None:
