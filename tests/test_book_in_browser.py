@@ -204,4 +204,5 @@ def test_the_readme_repeats_the_books_own_totals(site, root):
         r"Of [\d,]+ that can be compared.*?of the number", (site / "docs/scorecard.html").read_text("utf-8")
     )[0]
     readme = " ".join((root / "README.md").read_text(encoding="utf-8").replace("**", "").split())
+    assert re.search(r"Away from their own models.*?(?= \()", front)[0] in readme
     assert lead in readme and totals in readme and gaps in readme

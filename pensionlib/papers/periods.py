@@ -42,10 +42,10 @@ def with_error(statistic: Callable[..., float], *batches: Array) -> Estimate:
     return Estimate(float(statistic(*(x.mean(axis=0) for x in batches))), error)
 
 
-def choice_of_period(spreading: Risks) -> dict[str, Estimate | float]:
+def choice_of_period(spreading: Risks) -> dict[str, Estimate]:
     """The best of `PERIODS`, and how much more variance the contribution has at 5, 10 and 20 years, as a share."""
     best = int(spreading.contribution.mean(axis=0).argmin())
-    row: dict[str, Estimate | float] = {"best period": PERIODS[best]}
+    row = {"best period": Estimate(PERIODS[best])}
     for period in (5, 10, 20):
 
         def excess(variances: Array, place: int = PERIODS.index(period)) -> float:
@@ -62,15 +62,17 @@ def cost_of_amortizing(spreading: Risks, amortization: Risks) -> Estimate:
     """
 
     def excess(fund: Array, contribution: Array, rival_fund: Array, rival_contribution: Array) -> float:
-        order = np.argsort(fund)
-        matched = np.interp(np.log(rival_fund[0]), np.log(fund[order]), np.log(contribution[order]))
+        # Past its peak the fund's variance falls only because the fund is running down.
+        rising = slice(fund.argmax() + 1)
+        matched = np.interp(np.log(rival_fund[0]), np.log(fund[rising]), np.log(contribution[rising]))
         return rival_contribution[0] / np.exp(matched) - 1
 
     return with_error(excess, *spreading, *amortization)
 
 
-def sponsors_row(valuation: Valuation[float], growth: Array) -> dict[str, Estimate | float]:
-    """`choice_of_period`, and the `cost_of_amortizing` over ten years."""
+def sponsors_row(valuation: Valuation[float], growth: Array, are_independent: bool) -> dict[str, Estimate]:
+    """`choice_of_period`, and the `cost_of_amortizing` over ten years. Only independent paths give errors."""
     spreading = risks(valuation, Spreading, growth, PERIODS)
     amortization = risks(valuation, Amortization, growth, [10])
-    return choice_of_period(spreading) | {"cost of amortizing": cost_of_amortizing(spreading, amortization)}
+    row = choice_of_period(spreading) | {"cost of amortizing": cost_of_amortizing(spreading, amortization)}
+    return row if are_independent else {column: Estimate(cell.value) for column, cell in row.items()}

@@ -106,8 +106,8 @@ def in_a_sentence(conclusions: Mapping[str, Mapping[str, str]]) -> str:
     """How often the papers' conclusions held away from their own models. They are given by the papers' names."""
     tests = [(paper, each) for paper, found in conclusions.items() for world, each in found.items() if world != "paper"]
     held = sum(each == HELD for _, each in tests)
-    text = f"In worlds that they never saw, the five papers' main conclusions hold in {held} of {len(tests)} tests"
+    text = f"Away from their own models, the five papers' main conclusions hold in {held} of {len(tests)} tests"
     broken = list(dict.fromkeys(paper for paper, each in tests if each == BROKE))
     if broken:
-        text += f", and break at least once for {listed(broken)}"
+        text += f". They break somewhere for {', and for '.join(broken)}"
     return text

@@ -1,0 +1,68 @@
+import numpy as np
+import pytest
+
+from pensionlib.actuarial import balanced
+from pensionlib.funding import Amortization, Spreading, moments
+from pensionlib.markets import Lognormal, Returns, long_us_history, us_history
+from pensionlib.papers import periods
+from pensionlib.papers.worlds import BROKE, CLOSE, HELD, beats_all, below, by_world, in_a_sentence, where, worlds
+
+
+@pytest.mark.parametrize("per_year", [1, 12])
+def test_each_world_has_the_returns_that_it_is_said_to(per_year, rng):
+    paper = Returns(*np.ones((2, 5 * per_year, 4000)))
+    found = worlds(paper, rng, us_history().yearly(), per_year)
+    assert ("own" in found) == (per_year == 1)
+
+    def log_returns(world):
+        return [per_year * np.log(asset).mean() for asset in found[world]]
+
+    assert log_returns("lower_returns") + log_returns("fee") == pytest.approx([-0.02, 0, -0.01, -0.01])
+    for world, history in (("before_1926", long_us_history(last=1925)), ("since_1926", long_us_history(1926))):
+        assert log_returns(world) == pytest.approx([12 * np.log(history.equity).mean(), history.bond_rate], abs=0.004)
+    months = long_us_history().equity
+    assert found["cohorts"].equity.prod(axis=0) == pytest.approx(
+        [months[n : n + 60].prod() for n in range(0, 1770, 12)]
+    )
+
+
+def test_a_lead_must_be_clear_of_every_rival(rng):
+    base, noise = rng.normal(size=(2, 2000))
+    noise += 0.01 - noise.mean()
+    outcomes = {
+        "paper": {"ours": base + 1, "a": base, "b": base},
+        "fee": {"ours": base + 1, "a": base, "b": base + 2},
+        "own": {"ours": base + noise, "a": base, "b": base - 1},
+        "cohorts": {"ours": base + noise, "a": base},
+    }
+    found = beats_all("mean", outcomes, "ours", more_is_better=True)
+    assert list(found.values()) == [HELD, BROKE, CLOSE, HELD]
+    assert beats_all("mean", outcomes, "ours", more_is_better=False)["paper"] == BROKE
+    assert where(found, HELD) == "its own model and actual cohorts"
+    assert in_a_sentence({"X": found}).endswith("1 of 3 tests. They break somewhere for X")
+    table = by_world("mean", below(0, outcomes))
+    assert table["cohorts"]["a"] == table["paper"]["a"].value == np.mean(base < 0)
+
+
+def test_a_sponsors_simulated_risks_are_the_exact_ones(rng):
+    valuation, market = balanced(1, 0.05, 0.1), Lognormal.from_moments(0.05, 0.1)
+
+    def exact(rule):
+        found = moments(valuation, rule, market, 20)
+        return found.var_fund[10:].mean(), found.var_contribution[10:].mean()
+
+    fund, contribution = np.array([exact(Spreading(period)) for period in periods.PERIODS]).T
+    amortized = exact(Amortization(10))
+    row = periods.sponsors_row(valuation, market.sample(20, 10_000, rng), are_independent=True)
+    assert row["best period"].value == periods.PERIODS[contribution.argmin()]
+    expected = {
+        "cost of 5 years": contribution[2] / contribution.min() - 1,
+        "cost of amortizing": amortized[1] / np.exp(np.interp(np.log(amortized[0]), *np.log([fund, contribution]))) - 1,
+    }
+    for column, value in expected.items():
+        assert abs(row[column].value - value) < 4 * row[column].error < 0.1 * value
+
+
+def test_the_jackknife_gives_a_means_usual_error(rng):
+    batches = rng.normal(size=(20, 1))
+    assert periods.with_error(lambda mean: mean[0], batches).error == pytest.approx(batches.std(ddof=1) / 20**0.5)
