@@ -1,10 +1,16 @@
 PYTHON ?= python3
+PORT ?= 8000
 BIN := .venv/bin
 
-.PHONY: book pdf test quick lint lowest bugs seals setup lab benchmarks clean
+.PHONY: book serve pdf test quick lint eslint lowest bugs seals setup lab benchmarks clean
 
 book: setup
 	$(BIN)/pensionlib build
+
+# The explore pages are live only when they come from a server.
+serve: setup
+	test -f _build/html/index.html || $(BIN)/pensionlib build
+	$(BIN)/python -m http.server $(PORT) --bind 127.0.0.1 --directory _build/html
 
 pdf: setup
 	$(BIN)/pensionlib build --pdf _build/pensionlib.pdf
@@ -21,6 +27,13 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	@if command -v npm >/dev/null; then $(MAKE) --no-print-directory eslint; else echo "npm is missing: JavaScript is not linted"; fi
+
+eslint: node_modules/.package-lock.json
+	npx eslint pensionlib
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci --silent --no-audit --no-fund
 
 # The quick tests, on the oldest version of each dependency that pyproject.toml allows.
 lowest: setup

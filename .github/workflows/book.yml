@@ -20,8 +20,13 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
+      - uses: actions/setup-node@v6
+        with:
+          node-version: "22"
       - run: make test
       - run: make book
+      - name: Require the live pages, which a build does without if it must
+        run: test -f _build/html/_static/live/pyodide.asm.wasm
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html

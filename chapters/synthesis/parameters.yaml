@@ -34,12 +34,12 @@ notebooks:
     parameters:
       <<: [*sample, *own_history]
       paths: {paper: 20000, at_least: 100, at_most: 200000}
-      age: {paper: 35, at_least: 15, at_most: 84}
-      retirement_age: {paper: 65, at_least: 25, at_most: 85}
-      salary: {paper: 50000.0, above: 0, at_most: 1.0e+12}
+      age: {paper: 35, at_least: 15, at_most: 84, on_show: true}
+      retirement_age: {paper: 65, at_least: 25, at_most: 85, on_show: true}
+      salary: {paper: 50000.0, above: 0, at_most: 1.0e+12, on_show: true}
       salary_growth: {paper: 0.0127, at_least: -0.05, at_most: 0.1}
-      initial_fund: {paper: 0.0, at_least: 0, at_most: 1.0e+14}
-      contribution_rate: {paper: 0.2, at_least: 0, at_most: 1}
+      initial_fund: {paper: 0.0, at_least: 0, at_most: 1.0e+14, on_show: true}
+      contribution_rate: {paper: 0.2, at_least: 0, at_most: 1, on_show: true}
       replacement_ratio: {paper: 0.5, above: 0, at_most: 3}
       withdrawal_rate: {paper: 0.04, above: 0, at_most: 1}
       equity_share: {paper: 0.6, at_least: 0, at_most: 1}
@@ -49,7 +49,7 @@ notebooks:
       equity_return: {paper: null, kind: number, at_least: -0.05, at_most: 0.2, added: true}
       bond_return: {paper: null, kind: number, at_least: -0.05, at_most: 0.1, added: true}
       caution: {paper: 0.02, at_least: 0, at_most: 0.1, added: true}
-      other_income: {paper: 0.0, at_least: 0, at_most: 1.0e+12, added: true}
+      other_income: {paper: 0.0, at_least: 0, at_most: 1.0e+12, added: true, on_show: true}
       other_income_age: {paper: null, kind: integer, at_least: 15, at_most: 100, added: true}
       lump_sum: {paper: 0.0, at_least: -1.0e+14, at_most: 1.0e+14, added: true}
       lump_sum_age: {paper: null, kind: integer, at_least: 15, at_most: 120, added: true}
@@ -60,20 +60,20 @@ notebooks:
     parameters:
       <<: [*sample, *own_history]
       paths: {paper: 20000, at_least: 100, at_most: 1000000}
-      liability: {paper: 100.0, above: 0, at_most: 1.0e+15}
-      fund: {paper: 80.0, at_least: 0, at_most: 1.0e+15}
-      outgo: {paper: 6.0, at_least: 0, at_most: 1.0e+15}
-      valuation_rate: {paper: 0.04, at_least: -0.05, at_most: 0.2}
-      mean_return: {paper: 0.04, at_least: -0.1, at_most: 0.3, applies: &no_file {returns_file: [none]}}
-      volatility: {paper: 0.1, at_least: 0, at_most: 0.6, applies: *no_file}
+      liability: {paper: 100.0, above: 0, at_most: 1.0e+15, on_show: true}
+      fund: {paper: 80.0, at_least: 0, at_most: 1.0e+15, on_show: true}
+      outgo: {paper: 6.0, at_least: 0, at_most: 1.0e+15, on_show: true}
+      valuation_rate: {paper: 0.04, at_least: -0.05, at_most: 0.2, on_show: true}
+      mean_return: {paper: 0.04, at_least: -0.1, at_most: 0.3, applies: &no_file {returns_file: [none]}, on_show: true}
+      volatility: {paper: 0.1, at_least: 0, at_most: 0.6, applies: *no_file, on_show: true}
       autocorrelation: {paper: 0.0, at_least: -0.9, at_most: 0.9, applies: *no_file}
-      period: {paper: 10, at_least: 1, at_most: 60}
+      period: {paper: 10, at_least: 1, at_most: 60, on_show: true}
       lambda1: {paper: 0.2, at_least: 0, at_most: 2}
       lambda2: {paper: 0.01, at_least: 0, at_most: 2}
       years: {paper: 20, at_least: 1, at_most: 300}
       equity_share: {paper: 0.6, at_least: 0, at_most: 1, applies: *with_file}
-      salary_growth: {paper: 0.0, at_least: -0.1, at_most: 0.2, added: true}
-      normal_cost: {paper: null, kind: number, at_least: 0, at_most: 1.0e+15, added: true}
+      salary_growth: {paper: 0.0, at_least: -0.1, at_most: 0.2, added: true, on_show: true}
+      normal_cost: {paper: null, kind: number, at_least: 0, at_most: 1.0e+15, added: true, on_show: true}
       outgo_growth: {paper: null, kind: number, at_least: -0.2, at_most: 0.2, added: true}
       least_contribution: {paper: null, kind: number, at_least: -1.0e+15, at_most: 1.0e+15, added: true}
       inflation: {paper: 0.0, at_least: -0.05, at_most: 0.2, applies: *with_file, added: true}

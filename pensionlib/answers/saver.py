@@ -57,24 +57,18 @@ def answer_saver(question: SaverQuestion) -> Answer:
     >>> answer.tables["summary"].number("best_chance", "p_target")
     1.0
     """
-    *_, whole = steps(question)
+    *_, (_, whole) = steps(question)
     return whole
 
 
-def steps(question: SaverQuestion) -> Iterator[Answer]:
-    """Ever fuller answers, the quickest first. Each has the opening paragraphs of the last."""
+def steps(question: SaverQuestion) -> Iterator[tuple[float, Answer]]:
+    """Ever fuller answers, the quickest first, each with the share of the steps that is done."""
     require_kind("question", question, SaverQuestion, "a SaverQuestion, such as SaverQuestion(age=45)")
     sums = _Sums(question)
-    sums.follow("constant")
-    yield sums.answer()
-    for name in list(sums.designs)[1:]:
-        sums.follow(name)
-    yield sums.answer()
-    for name in sums.designs:
-        sums.find_needed_rate(name)
-    yield sums.answer()
-    sums.chart_the_chances()
-    yield sums.answer()
+    work = [(task, name) for task in (sums.follow, sums.find_needed_rate, sums.chart_chances) for name in sums.designs]
+    for done, (task, name) in enumerate(work, start=1):
+        task(name)
+        yield done / len(work), sums.answer()
 
 
 class _Sums:
@@ -137,17 +131,16 @@ class _Sums:
             rate = needed_rate(self.saver, self.designs[name], self.returns, self.question.confidence)
         self.rows[name]["needed_rate"] = rate
 
-    def chart_the_chances(self) -> None:
+    def chart_chances(self, name: str) -> None:
         question = self.question
-        needed = [self._summary().number(name, "needed_rate") for name in self.rows]
+        needed = [self._summary().number(each, "needed_rate") for each in self.rows]
         rates = np.linspace(0, 1.2 * np.nanmax([question.contribution_rate, *needed, 0.05]), 7)
         if not question.initial_fund:
             rates = rates[1:]
         fewer = Returns(self.returns.equity[:, :_CHART_PATHS], self.returns.bond[:, :_CHART_PATHS])
-        series = {}
-        for name, design in self.designs.items():
-            reached = [follow_at_rate(self.saver, design, fewer, rate).reached for rate in rates]
-            series[name] = 100 * np.mean(np.array(reached) | self._needs_nothing, axis=1)
+        reached = np.array([follow_at_rate(self.saver, self.designs[name], fewer, rate).reached for rate in rates])
+        series = dict(self.chances.series) if self.chances else {}
+        series[name] = 100 * np.mean(reached | self._needs_nothing, axis=1)
         self.chances = Chart(
             caption="The grey lines are your rate and the chance that you want. The curves flatten towards the top: "
             "the last few points of safety cost the most, because they must cover the worst markets.",
@@ -193,7 +186,7 @@ class _Sums:
         return Chart(
             caption="Each fan widens with age, as every year's luck is multiplied by the next. The strategies that aim "
             "at the target (the grey line) narrow it from above, by moving to bonds once they are ahead.",
-            alt="A fan of wealth against age for each strategy.",
+            alt="The range of wealth at each age, which widens towards retirement.",
             x_label="Age",
             y_label="Wealth",
             x=np.arange(self.question.age, self.question.retirement_age + 1.0),

@@ -30,11 +30,11 @@ class Facts(NamedTuple):
 
 
 def paragraphs(facts: Facts) -> list[str]:
-    """As many as the sums so far allow."""
+    """As many as the sums so far allow. The strategy best_chance is always worked out last."""
     said = [f"{_circumstances(facts)} {_need(facts)}", _outlook(facts), _after_retiring(facts)]
-    if facts.retirement.target > 0 and len(facts.summary.values) > 1:
+    if facts.retirement.target > 0 and "best_chance" in facts.summary.values:
         said.append(_other_strategies(facts))
-    if facts.retirement.target > 0 and "needed_rate" in facts.summary.values["constant"]:
+    if facts.retirement.target > 0 and "needed_rate" in facts.summary.values.get("best_chance", {}):
         said.append(_cost(facts))
     return [*said, _assumptions(facts)]
 

@@ -2,16 +2,27 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from math import inf
 
 import numpy as np
 
-from pensionlib.actuarial import balanced
+from pensionlib.actuarial import Valuation, balanced
 from pensionlib.answers import sponsor_words, wording
 from pensionlib.answers.answer import Answer, Chart, Table, fan_of
 from pensionlib.answers.sponsor_question import SponsorQuestion
 from pensionlib.common.arrays import Array
 from pensionlib.common.slips import require_kind
-from pensionlib.funding import Amortization, Limits, Rule, Spreading, Targeted, instability, is_funded, simulate
+from pensionlib.funding import (
+    Amortization,
+    Limits,
+    Rule,
+    Spreading,
+    Targeted,
+    instability,
+    is_funded,
+    long_run,
+    simulate,
+)
 from pensionlib.markets import AR1, Bootstrap, History, Lognormal
 from pensionlib.markets.moments import growth_moments
 from pensionlib.replication import Estimate, estimate
@@ -48,12 +59,12 @@ def answer_sponsor(question: SponsorQuestion) -> Answer:
     >>> round(answer.tables["summary"].number("spreading", "first_contribution"), 1)
     20.0
     """
-    *_, whole = steps(question)
+    *_, (_, whole) = steps(question)
     return whole
 
 
-def steps(question: SponsorQuestion) -> Iterator[Answer]:
-    """The answer under spreading alone, and then the whole."""
+def steps(question: SponsorQuestion) -> Iterator[tuple[float, Answer]]:
+    """Ever fuller answers, a rule at a time, each with the share of the steps that is done."""
     require_kind("question", question, SponsorQuestion, "a SponsorQuestion, such as SponsorQuestion(fund=90)")
     plan = question.plan()
     history = question.own_history()
@@ -81,14 +92,12 @@ def steps(question: SponsorQuestion) -> Iterator[Answer]:
         funded[name] = 100 * is_funded(level).mean(axis=1)
         if np.mean(level.min(axis=0) < 0) > 0.01:
             ruined.append(name)
-        if name == "amortization":
-            continue
 
         caption = (
             f"This year's contribution, and the plan after {wording.span(question.years)}. {sponsor_words.BAD_CASES}"
         )
         summary = Table(caption, dict(rows), _FORMATS)
-        is_whole = len(rows) == len(rules)
+        progress = len(rows) / len(rules)
         facts = sponsor_words.Facts(
             question=question,
             summary=summary,
@@ -98,12 +107,12 @@ def steps(question: SponsorQuestion) -> Iterator[Answer]:
             volatility=variance**0.5 * gross,
             has_refunds=any(fan[0].min() < 0 for fan in contributions.values()),
             ruined=list(ruined),
-            unstable=_unstable(rules, plan.rate, market) if is_whole else [],
+            unstable=_unstable(rules, plan.rate, market) if progress == 1 else [],
         )
         charts = _charts(question, normal_cost, dict(levels), dict(contributions), dict(funded))
         warnings = [*(history.warnings if history else ()), *sponsor_words.warnings(facts)]
         sources = [str(replace(history, warnings=()))] if history else []
-        yield Answer(sponsor_words.paragraphs(facts), warnings, sources, {"summary": summary}, charts)
+        yield progress, Answer(sponsor_words.paragraphs(facts), warnings, sources, {"summary": summary}, charts)
 
 
 def _net_of_salaries(question: SponsorQuestion, history: History | None) -> Lognormal | AR1 | Bootstrap:
@@ -128,9 +137,18 @@ def _row(level: Array, paid: Array) -> dict[str, Estimate | float]:
     }
 
 
-def _unstable(rules: dict[str, Rule], rate: float, market: Lognormal | AR1 | Bootstrap) -> list[str]:
-    """Stability depends on the rule and the rate, and not on the plan's size."""
-    return [name for name, rule in rules.items() if instability(balanced(1, rate, 0), rule, market) >= 1]
+def _unstable(rules: dict[str, Rule], rate: float, market: Lognormal | AR1 | Bootstrap) -> list[str] | None:
+    """The rules whose long-run variance is infinite, for a plan of any size. None if we cannot tell."""
+    try:
+        return [name for name, rule in rules.items() if _is_unstable(balanced(1, rate, 0), rule, market)]
+    except ModuleNotFoundError:  # autocorrelated returns need SciPy, and a browser has none
+        return None
+
+
+def _is_unstable(plan: Valuation[float], rule: Rule, market: Lognormal | AR1 | Bootstrap) -> bool:
+    if isinstance(market, AR1):
+        return instability(plan, rule, market) >= 1
+    return long_run(plan, rule, market).var_fund == inf
 
 
 def _charts(
@@ -144,7 +162,7 @@ def _charts(
     return {
         "levels": Chart(
             caption="The faster a rule pays off a loss, the closer the fund stays to full funding (the grey line).",
-            alt="A fan of the funding level over time, for each rule.",
+            alt="The range of the funding level in each year.",
             x_label="Year",
             y_label="Funding level (%)",
             x=years,
@@ -154,7 +172,7 @@ def _charts(
         "contributions": Chart(
             caption="A steady fund is paid for with a wide fan of contributions round the normal cost (the grey line): "
             "a loss must sit either in the fund or in the contribution.",
-            alt="A fan of the contribution over time, for each rule.",
+            alt="The range of the contribution in each year.",
             x_label="Year",
             y_label="Contribution",
             x=years,

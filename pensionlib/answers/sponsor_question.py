@@ -9,7 +9,7 @@ from pensionlib.actuarial import Valuation, balanced
 from pensionlib.answers.questions import Question
 from pensionlib.answers.wording import money, span
 from pensionlib.common.slips import check_rate, keep_whole, require_not_negative, require_positive
-from pensionlib.errors import InputError
+from pensionlib.errors import InputError, require
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +72,8 @@ class SponsorQuestion(Question):
     def __post_init__(self) -> None:
         super().__post_init__()
         keep_whole(self, "years", least=1)
+        size = self.paths * self.years
+        require(size <= 15_000_000, f"paths * years must be at most 15,000,000, to fit in memory; got {size:,}.")
         require_positive(liability=self.liability)
         require_not_negative(fund=self.fund, outgo=self.outgo)
         check_rate(valuation_rate=self.valuation_rate, salary_growth=self.salary_growth)

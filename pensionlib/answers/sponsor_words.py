@@ -22,14 +22,15 @@ class Facts(NamedTuple):
     volatility: float
     has_refunds: bool
     ruined: list[str]
-    unstable: list[str]
+    unstable: list[str] | None
 
 
 def paragraphs(facts: Facts) -> list[str]:
     """As many as the sums so far allow."""
     said = [_plan(facts), _under_spreading(facts)]
-    if len(facts.summary.values) > 1:
-        said.append(" ".join(_under_another(facts, name) for name in ("amortization", "targeted")))
+    others = [_under_another(facts, name) for name in facts.summary.values if name != "spreading"]
+    if others:
+        said.append(" ".join(others))
     return [*said, _assumptions(facts)]
 
 
@@ -123,7 +124,9 @@ def warnings(facts: Facts) -> list[str]:
         )
     if facts.ruined:
         found.append(f"The fund runs out on over 1% of paths under {_named(facts.ruined)}. The model then borrows.")
-    if facts.unstable:
+    if facts.unstable is None:
+        found.append("With autocorrelation, this page cannot check whether risk grows without limit. The command can.")
+    elif facts.unstable:
         found.append(f"Risk grows without limit as the years pass under {_named(facts.unstable)}.")
     return found
 

@@ -17,6 +17,7 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.util import logging
 
+from pensionlib.book.live.pages import live_pages
 from pensionlib.book.site import FAILURES_KNOWN_VARIABLE, MANIFEST, findings_of
 from pensionlib.book.staging import staged
 from pensionlib.common.sources import STYLESHEET, using_book
@@ -40,6 +41,7 @@ class Extension:
         app.connect("builder-inited", self.prepare, priority=900)  # after MyST has made its settings
         app.connect("env-get-outdated", self.outdated)
         app.connect("source-read", self.read)
+        app.connect("html-page-context", self.load_form)
         app.connect("build-finished", self.finish, priority=900)
         app.add_js_file(_FIT.name, loading_method="defer")
 
@@ -52,12 +54,17 @@ class Extension:
                 pictures = self.findings.pictures("".join(quoting.values()))
             except (InputError, RuntimeError) as error:
                 raise SystemExit(f"Error: {error}") from None
+            # The command has tried to fetch already, and has said how that went.
+            is_on_its_own = not os.environ.get(FAILURES_KNOWN_VARIABLE)
+            self.live = live_pages(root, self.findings.executed, may_fetch=is_on_its_own)
+            if self.live.reason and is_on_its_own:
+                progress.print(self.live.reason)
             self.pages = {
-                f"chapters/{name}": nbformat.writes(staged(executed, find(name)))
+                f"chapters/{name}": nbformat.writes(staged(executed, find(name), self.live.forms.get(name, "")))
                 for name, executed in self.findings.executed.items()
             }
             substitutions = self.findings.substitutions() | {"pictures": pictures}
-            self.files = self.findings.files()
+            self.files = self.findings.files() | self.live.files
         # As a setting, a change in one number would have Sphinx read every page again.
         environment: Any = app.env
         environment.myst_config = environment.myst_config.copy(
@@ -70,6 +77,7 @@ class Extension:
             static.mkdir(parents=True, exist_ok=True)
             (static / "results.css").write_bytes(STYLESHEET.read_bytes() + _FIT.with_name("pages.css").read_bytes())
             shutil.copyfile(_FIT, static / _FIT.name)
+            shutil.rmtree(static / "live", ignore_errors=True)
 
     def outdated(self, app: Sphinx, environment: Any, *_: set[str]) -> list[str]:
         """The pages whose results have changed, though their sources may not have."""
@@ -82,6 +90,12 @@ class Extension:
 
     def read(self, app: Sphinx, page: str, source: list[str]) -> None:
         source[0] = self.pages.get(page, source[0])
+
+    def load_form(self, app: Sphinx, page: str, *_: Any) -> None:
+        """Only a live page loads anything for its form."""
+        if self.live.files and page.removeprefix("chapters/") in self.live.forms:
+            app.add_js_file("live/start.js", loading_method="defer")
+            app.add_css_file("live/live.css")
 
     def finish(self, app: Sphinx, error: Exception | None) -> None:
         if error:

@@ -12,6 +12,7 @@ import yaml
 from filelock import FileLock
 from rich.console import Console
 
+from pensionlib.book.live.pages import live_pages
 from pensionlib.book.summaries import Findings
 from pensionlib.book.working_copy import source_files
 from pensionlib.common.sources import book_root, using_book
@@ -53,6 +54,9 @@ def build(out: Path, console: Console) -> Findings:
             root = copy
             stack.enter_context(using_book(root))
         findings = findings_of(root, console)
+        live = live_pages(root, findings.executed, may_fetch=True)
+        if live.reason:
+            console.print(live.reason)
         console.print("Rendering the pages")
         work = root / "_build" / "sphinx"
         work.mkdir(parents=True, exist_ok=True)

@@ -14,11 +14,16 @@ from nbformat.v4 import new_markdown_cell
 from pensionlib.rerun.catalogue import Notebook
 
 
-def staged(executed: NotebookNode, source: Notebook) -> NotebookNode:
-    """A copy in which figures have alt text, the parameters are a folded table, and exercises are boxed."""
+def staged(executed: NotebookNode, source: Notebook, form: str = "") -> NotebookNode:
+    """A copy in which figures have alt text, the parameters are a folded table, and exercises are boxed.
+
+    Any ``form``, which is HTML, follows the opening.
+    """
     notebook, name = deepcopy(executed), source.name
     notebook.metadata.pop("papermill", None)
     notebook.cells = _with_parameters_folded(notebook.cells, source)
+    if form:
+        notebook.cells.insert(1, new_markdown_cell(f"<div>{form}</div>"))
     for cell in notebook.cells:
         if cell.cell_type == "code":
             _dress_outputs(cell)

@@ -40,6 +40,8 @@ class Parameter(BaseModel):
     applies: dict[str, list[str]] = {}
     #: Set for a parameter that came after the notebook's release. Copies made before then do without it.
     added: bool = False
+    #: Whether a live form shows it unfolded.
+    on_show: bool = False
 
     @property
     def form(self) -> str:

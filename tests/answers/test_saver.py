@@ -20,7 +20,7 @@ LATE = SaverQuestion(age=63, salary=60_000, initial_fund=600_000, paths=2000)
 
 
 def step(question, number=0):
-    return next(islice(saver.steps(question), number, None))
+    return next(islice(saver.steps(question), number, None))[1]
 
 
 @pytest.mark.parametrize(("kind", "name"), [(SaverQuestion, "saver"), (SponsorQuestion, "sponsor")])
@@ -41,7 +41,7 @@ def test_a_question_has_its_notebooks_parameters_and_defaults(kind, name):
     ],
 )
 def test_against_a_separate_implementation(changes, chances, income):
-    number = step(replace(MIDDLE_AGED, **changes), 1).tables["summary"].number
+    number = step(replace(MIDDLE_AGED, **changes), 6).tables["summary"].number
     found = [number("constant", column) for column in ("p_target", "p_target_low", "p_lasts")]
     assert [*found, number("best_chance", "p_target")] == pytest.approx(chances, abs=0.008)
     assert number("constant", "likely_income") == pytest.approx(income, rel=0.01)
