@@ -1,0 +1,96 @@
+"""Blake, Wright and Zhang (2011): readings of a policy, and the conventions that we tried against their tables."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from pensionlib.common.arrays import Array
+from pensionlib.papers.layouts import pension_statistics
+from pensionlib.replication.printed import published
+from pensionlib.saving import Futures, Member, OptimalPolicy
+
+#: The share in equities, from the year, the fund and the income.
+Rule = Callable[[int, Array, Array], Array]
+
+_STATISTICS = ("mean", "sd", "p5", "p25", "median", "p75", "p95", "p_target", "shortfall")
+
+
+def in_points(pensions: Array, target: float) -> pd.Series:
+    """A column of the paper's tables for a sample of replacement ratios, in percent."""
+    return pd.Series({name: 100 * cell.value for name, cell in pension_statistics(pensions, target).items()})
+
+
+def printed_points(table: str, column: str) -> pd.Series:
+    """A printed column, in the layout of `in_points`."""
+    numbers = [cell.number for (_, name), cell in published("blake2011", table).items() if name == column]
+    return pd.Series(numbers, _STATISTICS)
+
+
+def shortfall(pensions: Array, target: float) -> float:
+    """The mean amount by which the target is missed, counting 0 where it is met."""
+    return float(np.maximum(target - pensions, 0).mean())
+
+
+def range_of_medians(samples: Iterable[Array]) -> float:
+    """The highest median less the lowest."""
+    return float(np.ptp([np.median(sample) for sample in samples]))
+
+
+def bold_again(funds: Array, shares: Array) -> float:
+    """The first fund, beyond the lowest share, at which the member holds only equities. NaN if there is none."""
+    beyond = (funds > funds[shares.argmin()]) & (shares > 0.999)
+    return funds[beyond][0] if beyond.any() else np.nan
+
+
+def literal_member(member: Member) -> Member:
+    """The member as equation (3) prints him: growth of 2% and promotion are added, inside the exponential."""
+    promotion = member.incomes[1:] / member.incomes[:-1] / 1.02 - 1
+    drift = 0.02 + promotion + (member.market_sd**2 + member.own_sd**2) / 2
+    return replace(member, incomes=np.exp(np.append(0, np.cumsum(drift))))
+
+
+def with_added_shocks(member: Member, futures: Futures) -> Futures:
+    """The same futures, if a shock z multiplied income by 1 + z in place of a lognormal factor."""
+    trend = member.incomes[1:, None] / member.incomes[:-1, None]
+    growth = futures.incomes[1:] / futures.incomes[:-1]
+    shocks = np.log(growth / trend) + (member.market_sd**2 + member.own_sd**2) / 2
+    later = np.cumprod(trend * (1 + shocks), axis=0)
+    return futures._replace(incomes=np.vstack([np.ones(later.shape[1]), later]))
+
+
+def a_year_early(policy: Rule, last_year: int) -> Rule:
+    """A policy that holds next year's share, as far as the ``last_year`` for which there is one."""
+    return lambda year, fund, income: policy(min(year + 1, last_year), fund, income)
+
+
+def right_tails(member: Member, policy: Rule, futures: Futures, last_year: int) -> dict[str, Array]:
+    """The pensions under each convention that might explain the paper's thinner right tail."""
+    career = member.simulate(policy, futures)
+    pension = career.replacement
+    of_the_papers_size = np.array_split(pension, max(len(pension) // 10_000, 1))
+    return {
+        "Ours": pension,
+        "Our thinnest 10,000 careers": min(of_the_papers_size, key=lambda sample: sample.std()),
+        "Careers that leave the grid dropped": pension[career.fund.max(axis=0) <= 200],
+        "Pensions above 250% dropped": pension[pension <= 2.5],
+        "Top 1% dropped": pension[pension <= np.quantile(pension, 0.99)],
+        "Fund capped at 200": member.simulate(policy, futures, ceiling=200).replacement,
+        "Fund capped at 300": member.simulate(policy, futures, ceiling=300).replacement,
+        "Income shocks added, not compounded": member.simulate(policy, with_added_shocks(member, futures)).replacement,
+        "Next year's share held": member.simulate(a_year_early(policy, last_year), futures).replacement,
+    }
+
+
+def lookup_table(member: Member, policy: OptimalPolicy) -> pd.DataFrame:
+    """For each age from 20: the best share at five incomes within the solver's grid, and 65 funds."""
+    multiples = np.linspace(0, 1.5 * member.targets[-1], 65)
+    lines = []
+    for year in range(member.years):
+        covered = policy.axes[year][1]
+        for income in np.geomspace(covered[1], covered[-2], 5).round(2):
+            funds = (income * multiples).round(2)
+            shares = policy(year, funds, np.full(len(funds), income)).round(2)
+            lines += [(20 + year, income, fund, share) for fund, share in zip(funds, shares, strict=True)]
+    return pd.DataFrame(lines, columns=["age", "income", "fund", "equity_share"]).set_index("age")

@@ -1,0 +1,61 @@
+"""Against the paper's own equations, and careers small enough to follow by hand."""
+
+import numpy as np
+from pytest import approx
+
+from pensionlib.markets import Normal, Returns, TwoAssets
+from pensionlib.papers import blake2011 as paper
+from pensionlib.saving import Futures, Member, PowerUtility, optimal_policy
+
+MARKET = TwoAssets(Normal(0.06, 0.2), 1.02)
+#: Promotion adds 10% in the first year, and nothing in the second.
+MEMBER = Member(np.array([1, 1.02 * 1.1, 1.02**2 * 1.1]), 0.1, 0.5, 10, 0.03, market_sd=0.05)
+
+
+def test_statistics_by_hand():
+    pensions = np.array([0.4, 0.6, 0.8, 1.0])
+    ours, printed = paper.in_points(pensions, 0.7), paper.printed_points("2", "lifestyling")
+    assert list(ours.index) == list(printed.index)
+    assert ours[["mean", "p_target", "shortfall"]].tolist() == approx([70, 50, 10])
+    assert printed[["sd", "median", "p_target"]].tolist() == [40.1, 73.7, 57.8]
+    assert paper.shortfall(pensions, 0.7) == approx(0.1)
+    assert paper.range_of_medians([pensions, 2 * pensions]) == approx(0.7)
+
+
+def test_boldness_is_looked_for_beyond_the_dip():
+    assert paper.bold_again(np.arange(5.0), np.array([1, 0.2, 0.9, 1, 1])) == 3
+    assert np.isnan(paper.bold_again(np.arange(3.0), np.array([1, 0.2, 0.9])))
+
+
+def test_other_readings_of_income():
+    assert paper.literal_member(MEMBER).incomes == approx(np.exp([0, 0.12 + 0.00125, 0.14 + 0.0025]))
+    futures = MEMBER.sample(MARKET, 3, np.random.default_rng(0))
+    shocks = 0.05 * (futures.returns.equity - 1.06) / 0.2
+    expected = MEMBER.incomes[2] * (1 + shocks[0]) * (1 + shocks[1])
+    assert paper.with_added_shocks(MEMBER, futures).incomes[2] == approx(expected)
+
+
+def test_each_convention_cuts_the_tail_as_it_says():
+    member = Member(np.ones(3), 0, 1, annuity=100, target_discount_rate=0, initial_fund=100)
+    futures = Futures(Returns(np.array([[1.0, 1, 1], [1, 2.2, 4]]), np.ones((2, 3))), np.ones((3, 3)))
+    tails = paper.right_tails(member, lambda year, fund, income: year % 2, futures, last_year=2)
+    assert [list(sample) for sample in tails.values()] == [
+        approx(sample)
+        for sample in (
+            [1, 2.2, 4],
+            [1, 2.2, 4],
+            [1],
+            [1, 2.2],
+            [1, 2.2],
+            [1, 2, 2],
+            [1, 2.2, 3],
+            [1, 2.2, 4],
+            [1, 1, 1],
+        )
+    ]
+
+
+def test_the_lookup_table_has_mertons_share_in_the_last_year():
+    table = paper.lookup_table(MEMBER, optimal_policy(MEMBER, MARKET, PowerUtility(2.0)))
+    assert len(table) == 2 * 5 * 65
+    assert table.loc[21].equity_share.median() == approx(0.04 / (2 * 0.2**2), abs=0.03)
