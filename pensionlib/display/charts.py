@@ -12,8 +12,8 @@ from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from pensionlib.common.arrays import Array
+from pensionlib.common.labels import label
 from pensionlib.display.figures import curves, distributions, fan, frontier_panel, panels
-from pensionlib.display.labels import label
 
 #: For each rule or market, its moments with a row for each period.
 Frontiers = Mapping[str, pd.DataFrame]
