@@ -62,6 +62,14 @@ def shell():
     return run
 
 
+@pytest.fixture(scope="session")
+def site(shell):
+    """The built book. It is the one that ``make book`` writes, so that neither need render it again."""
+    result = shell("pensionlib", "build", cwd=ROOT)
+    assert result.returncode == 0, result.stderr
+    return ROOT / "_build" / "html"
+
+
 @pytest.fixture
 def own_notebook(tmp_path):
     """Write a reader's notebook in a folder of its own: a title, a parameters cell, and these cells."""

@@ -1,5 +1,6 @@
 """The built book, opened from disk in Chromium. Some faults, such as a bad macro, show nowhere else."""
 
+import os
 import re
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import unquote, urlparse
@@ -13,7 +14,9 @@ from pensionlib.book.pdf import find_chromium, write_pdf
 
 CHROMIUM = find_chromium()
 pytestmark = [
-    pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed, so the pages are not tested."),
+    pytest.mark.skipif(
+        not (CHROMIUM or os.environ.get("CI")), reason="Chromium is not installed, so the pages are not tested."
+    ),
     pytest.mark.slow,
     pytest.mark.xdist_group("book"),
 ]
@@ -49,14 +52,6 @@ CLIPPED = """async () => {
     .filter(node => (cut(node) || out(node)) && !(phone && node.matches('.pl-scrolls:not(.math)')))
     .map(node => `${node.tagName}.${node.className}: ${node.textContent.slice(0, 40)}`).slice(0, 3);
 }"""
-
-
-@pytest.fixture(scope="module")
-def site(shell, root, tmp_path_factory):
-    out = tmp_path_factory.mktemp("site")
-    result = shell("pensionlib", "build", "--out", out, cwd=root)
-    assert result.returncode == 0, result.stderr
-    return out
 
 
 @pytest.fixture(scope="module")
@@ -146,11 +141,15 @@ def test_the_pdf_has_contents_with_the_right_page_numbers(site, tmp_path, monkey
     monkeypatch.setenv("PENSIONLIB_BOOK", str(tmp_path))
     with ThreadPoolExecutor() as thread:  # this one has a browser running already
         thread.submit(write_pdf, site, tmp_path / "book.pdf").result()
-    texts = [" ".join(page.extract_text().split()) for page in PdfReader(tmp_path / "book.pdf").pages]
-    for title in ("One saver, six strategies", "Glossary"):
-        number = int(re.search(rf"{title} ?(\d+)", texts[0])[1])
-        assert texts[number - 1].startswith(title) and texts[number - 1].endswith(str(number))
-    assert "highest rate" in " ".join(texts)
+    pages = PdfReader(tmp_path / "book.pdf").pages
+    texts = [" ".join(page.extract_text().split()) for page in pages]
+    assert texts[0].startswith("Short Five papers")
+    for title in ("2 One saver, six strategies", "3 Glossary"):
+        number = int(re.search(rf"{title} ?(\d+)", texts[1])[1])
+        assert texts[number - 1].count(title) == 2  # the heading, and the running head
+        assert title not in texts[number - 2] and str(number) in texts[number - 1][-80:]
+    (with_caption,) = (page for page, text in zip(pages, texts, strict=True) if "Lower is better on the left" in text)
+    assert with_caption.images and "highest rate" in " ".join(texts)
 
 
 def test_search_finds_a_term(visit, site):
@@ -169,6 +168,16 @@ def test_every_chapter_has_a_slider_that_changes_its_figure(visit, site):
             slider.press("Home")
             assert page.locator(".pl-stack").screenshot() != before, path
         assert faults == []
+
+
+def test_from_a_file_a_live_page_shows_its_example_and_says_how_to_make_it_live(visit, site):
+    page, _ = visit(site / "chapters/synthesis/explore_saver.html")
+    assert "make serve" in page.locator(".pl-not-live").inner_text()
+    assert page.locator(".cell .pl-answer").is_visible() and not page.locator("form[aria-label]").is_visible()
+    assert [path.stem for path in sorted(site.rglob("*.html")) if "live/start.js" in path.read_text("utf-8")] in (
+        ["explore_saver", "explore_sponsor"],
+        [],
+    )
 
 
 def test_a_solution_unfolds(visit, site):

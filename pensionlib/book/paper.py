@@ -51,7 +51,9 @@ def joined(site: Path) -> str:
     config = yaml.safe_load((book_root() / "_config.yml").read_text(encoding="utf-8"))
     book = config.get("title", "")
     assets: dict[str, str] = {}
-    lines, sheets, heads = [], [], []
+    lines: list[str] = []
+    sheets: list[str] = []
+    heads: list[str] = []
     for name, number, part in _entries(contents):
         path = site / f"{name}.html"
         soup: Any = BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")

@@ -66,7 +66,7 @@ def test_the_fixed_designs_average_the_share_asked_for():
     made = designs(MARKET, 0.6, RETURNS)
     assert list(made) == ["constant", "glide_path", "lifestyle", "targeted", "quadratic_shortfall", "loss_aversion"]
     assert (made["constant"](SAVER), made["targeted"](SAVER).share) == (0.6, 0.6)
-    assert made["glide_path"](SAVER).shares == pytest.approx([1, 0.8, 0.6, 0.4])
+    assert made["glide_path"](SAVER).shares == pytest.approx([0.9, 0.7, 0.5, 0.3])
 
 
 @pytest.mark.parametrize(

@@ -57,7 +57,7 @@ def form_html(notebook: Notebook, version: str) -> str:
 
 
 def _field(name: str, setting: Setting, parameter: Parameter) -> str:
-    meaning = escape(setting.meaning[0].upper() + setting.meaning[1:])
+    meaning = escape(setting.meaning[:1].upper() + setting.meaning[1:])
     common = f'id="pl-field-{name}" name="{name}" aria-describedby="pl-hint-{name} pl-said-{name}"'
     if parameter.choices:
         options = "".join(f"<option>{escape(choice)}</option>" for choice in parameter.choices)
