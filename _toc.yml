@@ -11,6 +11,7 @@ parts:
           - file: chapters/cairns1994/basis
           - file: chapters/cairns1994/practice
           - file: chapters/cairns1994/savers
+          - file: chapters/cairns1994/protection
           - file: chapters/cairns1994/explore
           - file: chapters/cairns1994/exercises
       - file: chapters/owadally2004/index
@@ -39,6 +40,7 @@ parts:
           - file: chapters/forsyth2019/bootstrap
           - file: chapters/forsyth2019/programme
           - file: chapters/forsyth2019/strategies
+          - file: chapters/forsyth2019/frontier
           - file: chapters/forsyth2019/alternatives
           - file: chapters/forsyth2019/savers
           - file: chapters/forsyth2019/explore
@@ -50,6 +52,7 @@ parts:
           - file: chapters/blake2011/strategy
           - file: chapters/blake2011/sensitivity
           - file: chapters/blake2011/grid
+          - file: chapters/blake2011/rivals
           - file: chapters/blake2011/explore
           - file: chapters/blake2011/exercises
   - caption: Both together

@@ -37,6 +37,11 @@ notebooks:
   grid:
     parameters:
       <<: [*feelings, *member, *market, *sample]
+  rivals:
+    parameters:
+      <<: *sample
+      floor_ratio: {paper: 0.4, at_least: 0.05, at_most: 1}
+      multiplier: {paper: 3.0, above: 0, at_most: 20}
   explore:
     parameters:
       <<: [*feelings, *member, *market, *sample]

@@ -43,6 +43,12 @@ notebooks:
       annuity_price: {paper: 12.0, at_least: 1, at_most: 100}
       inflation_sd: {paper: 0.05, at_least: 0, at_most: 0.2}
       equity_sd: {paper: 0.26, at_least: 0, at_most: 0.5}
+  protection:
+    parameters:
+      <<: *sample
+      real_rate: {paper: 0.02, at_least: -0.01, at_most: 0.06}
+      real_rate_sd: {paper: 0.01, at_least: 0, at_most: 0.02}
+      strike: {paper: 0.9, at_least: 0.5, at_most: 1.2}
   explore:
     parameters:
       mean_return: &rate {paper: 0.05, at_least: -0.2, at_most: 0.5}

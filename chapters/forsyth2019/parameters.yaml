@@ -36,6 +36,10 @@ notebooks:
       <<: [*saver, *sample]
       max_leverage: *leverage
     products_at_most: *memory
+  frontier:
+    parameters:
+      contribution_rate: {paper: 0.2, at_least: 0.13, at_most: 0.35}
+      review_year: {paper: 15, at_least: 1, at_most: 29}
   alternatives:
     parameters:
       <<: *sample

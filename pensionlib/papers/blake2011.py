@@ -1,7 +1,7 @@
-"""Blake, Wright and Zhang (2011): readings of a policy, and the conventions that we tried against their tables."""
+"""Blake, Wright and Zhang (2011): readings of a policy, its rivals, and the conventions that we tried."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -81,6 +81,34 @@ def right_tails(member: Member, policy: Rule, futures: Futures, last_year: int) 
         "Income shocks added, not compounded": member.simulate(policy, with_added_shocks(member, futures)).replacement,
         "Next year's share held": member.simulate(a_year_early(policy, last_year), futures).replacement,
     }
+
+
+@dataclass(frozen=True)
+class QuadraticCost:
+    """Vigna and Haberman's preferences, as section 2.4 gives them: a surplus hurts as much as a deficit."""
+
+    interim_weight: float
+    patience: float
+    #: At a given ratio of fund to income, the cost grows with the square of income.
+    degree = 2.0
+
+    def utility(self, fund: Array, target: Array | float) -> Array:
+        return -((fund - target) ** 2)
+
+
+def portfolio_insurance(member: Member, floor_ratio: float, bond_rate: float, multiplier: float) -> Rule:
+    """Hold in equities a ``multiplier`` of the cushion: the fund less what would buy a pension of ``floor_ratio``.
+
+    That floor is found like an interim target, but at the return on bonds. The share is kept from 0 to 1.
+    """
+    floors = replace(member, target_ratio=floor_ratio, target_discount_rate=bond_rate).targets
+
+    def share(year: int, fund: Array, income: Array) -> Array:
+        cushion = fund - floors[year] * income
+        invested = fund + member.contribution_rate * income
+        return np.clip(multiplier * cushion / invested, 0, 1)
+
+    return share
 
 
 def lookup_table(member: Member, policy: OptimalPolicy) -> pd.DataFrame:

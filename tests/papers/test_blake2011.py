@@ -59,3 +59,19 @@ def test_the_lookup_table_has_mertons_share_in_the_last_year():
     table = paper.lookup_table(MEMBER, optimal_policy(MEMBER, MARKET, PowerUtility(2.0)))
     assert len(table) == 2 * 5 * 65
     assert table.loc[21].equity_share.median() == approx(0.04 / (2 * 0.2**2), abs=0.03)
+
+
+def test_a_quadratic_cost_holds_equities_in_proportion_to_the_last_gap():
+    member = Member(np.ones(3), 0.1, 0.5, annuity=10, target_discount_rate=0.03)
+    policy = optimal_policy(member, MARKET, paper.QuadraticCost(0.5, 0.97))
+    invested = np.array([3.0, 3.5, 4.0, 4.5, 6.0])
+    expected = np.maximum(0.04 / (0.04**2 + 0.2**2) * (5 - 1.02 * invested) / invested, 0)
+    assert policy(1, invested - 0.1, np.ones(5)) == approx(expected, abs=0.025)
+
+
+def test_insurance_keeps_its_floor_if_income_is_sure_and_no_fall_exceeds_a_third():
+    member = Member(np.ones(11), 0.1, 0.5, annuity=10, target_discount_rate=0.03)
+    rule = paper.portfolio_insurance(member, floor_ratio=0.08, bond_rate=0.02, multiplier=3)
+    # Each fall wipes out three times a third of the cushion. Bonds alone would give 11%.
+    falls = Futures(Returns(np.full((10, 1), 1.02 * 2 / 3), np.full((10, 1), 1.02)), np.ones((11, 1)))
+    assert member.simulate(rule, falls).replacement == approx(0.08)
