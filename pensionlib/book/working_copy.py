@@ -2,6 +2,7 @@
 
 import ast
 import json
+from collections.abc import Callable, Mapping
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,9 @@ _BLANK: dict[str, Any] = {
     "source": ["# Your answer"],
 }
 
+Cells = list[dict[str, Any]]
+Edit = Callable[[Cells], Cells]
+
 
 def source_files(root: Path) -> dict[str, bytes]:
     """The content of every file that the book is built from, without hidden files and caches."""
@@ -37,33 +41,57 @@ def source_files(root: Path) -> dict[str, bytes]:
     }
 
 
-def write_copy(folder: Path, solutions: bool) -> None:
+def write_copy(folder: Path, solutions: bool, edits: Mapping[str, Edit] = {}) -> None:
+    """``edits`` change the cells of the notebooks at those paths."""
     require_writable(folder)
     require(not (folder.exists() and any(folder.iterdir())), f"{folder} is not empty. Choose a new folder.")
     files = source_files(book_root()) | {"README.md": _README.encode()}
+    for name, edit in edits.items():
+        require(name in files, f"This book has no {name}. Run this outside a working copy.")
+        files[name] = _edited(files[name], edit)
     if not solutions:
-        files |= {name: _unsolved(content) for name, content in files.items() if name.endswith(".ipynb")}
+        files |= {name: _edited(content, _unsolved) for name, content in files.items() if name.endswith(".ipynb")}
     publish(folder, files)
 
 
-def _unsolved(content: bytes) -> bytes:
-    """The notebook with an empty cell in place of each solution, or stubs in place of an assignment's functions."""
+def stubs_in_place(cells: Cells) -> Cells:
+    """Without the solution to the assignment. Those to the short exercises stay."""
+    return _unsolved(cells, only_assignment=True)
+
+
+def _edited(content: bytes, edit: Edit) -> bytes:
     notebook = json.loads(content)
-    cells: list[dict[str, Any]] = []
-    for is_solution, run in groupby(notebook["cells"], lambda cell: "solution" in cell["metadata"].get("tags", [])):
-        group = list(run)
-        stubs = [_stubs("".join(cell["source"])) for cell in group if "assignment" in cell["metadata"].get("tags", [])]
-        blank = _BLANK | {"id": f"answer-{len(cells)}"} | ({"source": stubs[0].splitlines(True)} if stubs else {})
-        cells += [blank] if is_solution else group
-    unsolved = notebook | {"cells": cells}
+    changed = notebook | {"cells": edit(notebook["cells"])}
     if seals.is_sealed(notebook):
-        return seals.sealed(unsolved)
-    return json.dumps(unsolved, indent=1, ensure_ascii=False).encode() + b"\n"
+        return seals.sealed(changed)
+    return json.dumps(changed, indent=1, ensure_ascii=False).encode() + b"\n"
+
+
+def _has_tag(cell: dict[str, Any], tag: str) -> bool:
+    return tag in cell["metadata"].get("tags", [])
+
+
+def _unsolved(cells: Cells, only_assignment: bool = False) -> Cells:
+    """With an empty cell in place of each solution, and stubs in place of an assignment's functions."""
+    kept: Cells = []
+    for is_solution, run in groupby(cells, lambda cell: _has_tag(cell, "solution")):
+        group = list(run)
+        assignments = ["".join(cell["source"]) for cell in group if _has_tag(cell, "assignment")]
+        if is_solution and assignments:
+            kept.append(_BLANK | {"id": "answer-assignment", "source": _stubs(assignments[0]).splitlines(True)})
+        elif is_solution and not only_assignment:
+            kept.append(_BLANK | {"id": f"answer-{len(kept)}"})
+        else:
+            kept += group
+    return kept
 
 
 def _stubs(source: str) -> str:
     """Each function's signature and docstring, with no answer."""
     lines = source.splitlines()
-    functions = (x for x in ast.parse(source).body if isinstance(x, ast.FunctionDef) and ast.get_docstring(x))
-    heads = ("\n".join(lines[function.lineno - 1 : function.body[0].end_lineno]) for function in functions)
-    return "# Your answer\n" + "\n\n\n".join(f"{head}\n    return None  # not attempted" for head in heads)
+    stubs = []
+    for function in ast.parse(source).body:
+        if isinstance(function, ast.FunctionDef) and ast.get_docstring(function):
+            head = lines[function.lineno - 1 : function.body[0].end_lineno]
+            stubs.append("\n".join([*head, "    return None  # not attempted"]))
+    return "# Your answer\n" + "\n\n\n".join(stubs)

@@ -7,6 +7,7 @@ import click
 
 from pensionlib.cli.options import PATH
 from pensionlib.cli.terminal import console, errors, exit_on_error
+from pensionlib.errors import require
 
 
 @click.command()
@@ -16,16 +17,44 @@ from pensionlib.cli.terminal import console, errors, exit_on_error
     "--out", type=PATH, required=True, metavar="MARKS.csv", help="The file to write. Feedback goes beside it."
 )
 @click.option("--seed", type=click.IntRange(0), help="Fixes the fresh parameters, so that marks can be repeated.")
-@click.option("--seconds", type=click.FloatRange(0, 3600, min_open=True), default=20, help="Time for each submission.")
+@click.option(
+    "--seconds", type=click.FloatRange(0, 3600, min_open=True), help="Processor time for each submission: usually 20."
+)
 @click.option("--memory", type=click.IntRange(100), default=1500, metavar="MB", help="Memory for each submission.")
+@click.option("--gradebook", type=PATH, metavar="FILE", help="Moodle's grading worksheet or Canvas's export, to fill.")
+@click.option("--column", metavar="HEADING", help="The gradebook's column to fill, if there is a choice.")
 @exit_on_error()
-def grade(chapter: str, submissions: Sequence[Path], out: Path, seed: int | None, seconds: float, memory: int) -> None:
-    """Mark .py and .ipynb files, or folders of them. This runs the students' code, and is not a sandbox."""
+def grade(
+    chapter: str,
+    submissions: Sequence[Path],
+    out: Path,
+    seed: int | None,
+    seconds: float | None,
+    memory: int,
+    gradebook: Path | None,
+    column: str | None,
+) -> None:
+    """Mark .py and .ipynb files, folders of them, or the zip from Moodle or Canvas.
+
+    This runs the students' code, and is not a sandbox.
+    """
     from pensionlib.coursework import grading
     from pensionlib.coursework.assessment import fresh_seed
+    from pensionlib.coursework.clocks import USUAL_LIMIT
+    from pensionlib.coursework.gradebooks import read_gradebook
 
+    require(gradebook or column is None, "--column names a column of the gradebook. Give --gradebook too.")
+    book = None
+    if gradebook:
+        require(gradebook.resolve() != out.resolve(), f"--out {out} would overwrite the gradebook. Try marks.csv.")
+        book = read_gradebook(gradebook, column)
     seed = fresh_seed(seed)
-    results = grading.grade(chapter, submissions, out, seed, seconds, memory, errors).values()
-    mean, flagged = sum(x.score for x in results) / len(results), sum(bool(x.flags) for x in results)
+    graded = grading.grade(chapter, submissions, out, seed, seconds or USUAL_LIMIT, memory, errors, book)
+
+    results = [line.result for line in graded.lines]
+    mean = sum(result.score for result in results) / len(results)
+    flagged = sum(bool(result.flags) for result in results)
     console.print(f"Marked {len(results):,} with --seed {seed}: mean score {mean:.2f}, {flagged:,} flagged.")
-    console.print(f"Wrote {out} and {grading.feedback_folder(out)}")
+    for remark in graded.remarks:
+        console.print(remark)
+    console.print(f"Wrote {', '.join(map(str, graded.written[:-1]))} and {graded.written[-1]}")

@@ -1,100 +1,148 @@
 """Marking a class: each submission in its own process and folder, on all cores."""
 
-import csv
-import io
-import re
-import shutil
 import tempfile
-from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from rich.console import Console
 from rich.progress import track
 
-from pensionlib.common.formatting import inert
-from pensionlib.coursework.assignments import assignment
-from pensionlib.coursework.sitting import Result, nothing, sit
+from pensionlib.coursework import downloads, originality, reports
+from pensionlib.coursework.assessment import drawn_stages
+from pensionlib.coursework.assignments import NAMES, assignment
+from pensionlib.coursework.choosing import Choice, choose
+from pensionlib.coursework.downloads import HandedIn, Student
+from pensionlib.coursework.gradebooks import Gradebook
+from pensionlib.coursework.invigilating import Exam, Result, invigilate
+from pensionlib.coursework.reports import Line
+from pensionlib.coursework.submissions import Program
 from pensionlib.errors import require
 from pensionlib.rerun.folders import publish, require_writable
-from pensionlib.rerun.runner import Died, Runner
+from pensionlib.rerun.runner import Runner
 
 _MODULES = ["pensionlib.coursework.sitting", "scipy.special", "scipy.interpolate", "scipy.optimize", "scipy.sparse"]
+_MOST_NAMED = 10
+
+
+class Graded(NamedTuple):
+    """``remarks`` tell the instructor of whatever was left out."""
+
+    lines: list[Line]
+    written: list[Path]
+    remarks: list[str]
 
 
 def grade(
-    chapter: str, given: Sequence[Path], out: Path, seed: int, seconds: float, megabytes: int, console: Console
-) -> dict[str, Result]:
-    """Write the marks to ``out``, and each student's feedback in a folder beside it."""
-    assignment(chapter)
-    submissions = _named(_files(given))
+    name: str,
+    given: Sequence[Path],
+    out: Path,
+    seed: int,
+    seconds: float,
+    megabytes: int,
+    console: Console,
+    gradebook: Gradebook | None = None,
+) -> Graded:
+    """Write the marks to ``out``. Each student's feedback, and the filled ``gradebook``, go beside it."""
+    functions = assignment(name).functions
+    work, passed_over = downloads.gather(given)
     require(not out.is_dir(), f"--out must be a file, and {out} is a folder.")
-    require(out.suffix.lower() not in (".py", ".ipynb"), f"--out {out} would overwrite code. Try --out marks.csv.")
-    require_writable(feedback_folder(out))
+    require(out.suffix.lower() not in (".py", ".ipynb", ".zip"), f"--out {out} would overwrite work. Try marks.csv.")
+    require_writable(reports.feedback_folder(out))
+    students = [each.student for each in work if each.student]
+    remarks = []
+    if passed_over:
+        remarks.append(f"Not marked, as they are not code: {_listed([file.path.name for file in passed_over])}.")
+    if gradebook:
+        remarks += _gaps(gradebook, students)
 
-    def one(path: Path) -> Result:
-        with tempfile.TemporaryDirectory(prefix="pensionlib-", ignore_cleanup_errors=True) as folder:
-            try:
-                copy = shutil.copyfile(path, Path(folder, path.name))
-                return runner.call(partial(sit, chapter, copy, seed, megabytes), seconds)
-            except OSError as error:
-                return nothing(f"The file cannot be read: {error.strerror or error}.")
-            except Died as death:
-                late = f"It ran out of time, after {seconds:g} seconds. Is there an endless loop?"
-                return nothing(
-                    late if death.timed_out else "Its process died: it crashed, exited or ran out of memory."
-                )
-            except RuntimeError as error:
-                return nothing(f"It broke the marking: {str(error).strip().splitlines()[-1]:.200}")
+    with tempfile.TemporaryDirectory(prefix="pensionlib-", ignore_cleanup_errors=True) as scratch:
+        choices = [choose(each, functions, Path(scratch, str(number))) for number, each in enumerate(work)]
+        _require_same_assignment(name, choices)
+        exam = Exam(name, seed, drawn_stages(name, seed), seconds, megabytes)
+        with Runner(_MODULES) as runner:
+            jobs = runner.each({n: partial(invigilate, runner, exam, choice) for n, choice in enumerate(choices)})
+            done = {number: job.result() for number, job in track(jobs, "Marking", len(work), console=console)}
+    lines = _lines(work, choices, [done[number] for number in range(len(work))], gradebook)
+    lines = _with_likenesses(name, lines, choices)
 
-    with Runner(_MODULES) as runner:
-        jobs = runner.each({name: partial(one, path) for name, path in submissions.items()})
-        done = {name: job.result() for name, job in track(jobs, "Marking", len(submissions), console=console)}
-    results = {name: done[name] for name in submissions}
-    publish(out.parent, _written(results, out, seed))
-    return results
-
-
-def feedback_folder(out: Path) -> Path:
-    return out.with_name(f"{out.stem}-feedback")
-
-
-def _files(given: Sequence[Path]) -> list[Path]:
-    """A folder stands for every script and notebook in it, apart from hidden ones."""
-    found = []
-    for path in given:
-        require(path.exists() or path.is_symlink(), f"There is no file or folder at {path}.")
-        inside = (x for x in sorted(path.rglob("*")) if x.suffix.lower() in (".py", ".ipynb") and x.is_file())
-        visible = [x for x in inside if not any(part.startswith((".", "__")) for part in x.relative_to(path).parts)]
-        require(visible or not path.is_dir(), f"{path} holds no .py or .ipynb file.")
-        found += visible if path.is_dir() else [path]
-    return list(dict.fromkeys(path.parent.resolve() / path.name for path in found))
+    files = reports.written(lines, out, seed)
+    written = [out, reports.feedback_folder(out)]
+    if students:
+        written.append(reports.feedback_zip(out))
+    if gradebook:
+        results = {each.student: line.result for each, line in zip(work, lines, strict=True) if each.student}
+        files[reports.filled_gradebook(out).name] = gradebook.filled(results)
+        written.append(reports.filled_gradebook(out))
+    publish(out.parent, files)
+    return Graded(lines, written, remarks)
 
 
-def _named(paths: list[Path]) -> dict[str, Path]:
-    """Each file by its name, with as many of its folders as tell it from the others of that name."""
-    named = {}
-    for path in paths:
-        alike = [other.parts for other in paths if other.name == path.name]
-        depth = next(n for n in range(1, 999) if len({parts[-n:] for parts in alike}) == len(alike))
-        named["/".join(path.parts[-depth:])] = path
-    return named
+def _gaps(gradebook: Gradebook, students: Sequence[Student]) -> list[str]:
+    """Who is in the download and not in the gradebook, and the other way round. If nobody is in both, it is refused."""
+    require(students, "--gradebook needs the students' IDs. Give the zip from Moodle or Canvas, or its folder.")
+    matched = {student.id for student in students if gradebook.row_of(student)}
+    require(
+        matched,
+        f"No student in the download has a row in {gradebook.name}, which is from {gradebook.site}. "
+        "Download both from the same assignment. The work of groups must be entered by hand.",
+    )
+    strangers = [f"{student.name} ({student.id})" for student in students if not gradebook.row_of(student)]
+    absent = [gradebook.full_name(row) or key for key, row in gradebook.students.items() if key not in matched]
+    remarks = []
+    if strangers:
+        remarks.append(f"Marked, but with no row of that ID and name in {gradebook.name}: {_listed(strangers)}.")
+    if absent:
+        remarks.append(f"Left as they were in the gradebook, with nothing handed in: {_listed(absent)}.")
+    return remarks
 
 
-def _written(results: dict[str, Result], out: Path, seed: int) -> dict[str, bytes]:
-    files, taken = {}, Counter[str]()
-    lines: list[Sequence[object]] = [("submission", "score", "note", "flag", "feedback", "seed")]
-    for name, result in results.items():
-        stem = re.sub(r"[^\w.-]+", "_", name).lstrip(".")[-60:]
-        while taken[stem.lower()]:
-            stem += "_"
-        taken[stem.lower()] += 1
-        file = f"{feedback_folder(out).name}/{stem}.txt"
-        files[file] = f"{name}\n\n{result.feedback}\n".encode(errors="replace")
-        flag = "; ".join(result.flags)
-        note = " ".join(f"{flag and f'Flagged: it {flag}.'} {result.note}".split())
-        lines.append((inert(name), f"{result.score:g}", inert(note), flag, inert(file), seed))
-    text = io.StringIO()
-    csv.writer(text).writerows(lines)
-    return files | {out.name: text.getvalue().encode(errors="replace")}
+def _require_same_assignment(name: str, choices: Sequence[Choice]) -> None:
+    """Marking a class against the wrong variant would fail them all."""
+    named = [x.program.assessed_as for x in choices if isinstance(x.program, Program)]
+    for other in NAMES:
+        is_whole_class = named.count(other) > max(1, len(choices) / 2)
+        require(
+            other == name or not is_whole_class,
+            f"Most of these were written for {other}, and not for {name}. Use: pensionlib grade {other}",
+        )
+
+
+def _lines(
+    work: Sequence[HandedIn], choices: Sequence[Choice], results: Sequence[Result], gradebook: Gradebook | None
+) -> list[Line]:
+    labels = downloads.labels([choice.upload.file.path for choice in choices])
+    lines = []
+    for each, choice, result, label in zip(work, choices, results, labels, strict=True):
+        student = each.student
+        if student and gradebook:
+            student = gradebook.described(student)
+        # The marked file may lie inside one that was uploaded.
+        path = choice.upload.file.path
+        (uploaded, *_) = (x.file.path for x in each.uploads if path.is_relative_to(x.file.path))
+        lines.append(Line(label, result, student, uploaded.name))
+    return lines
+
+
+def _with_likenesses(name: str, lines: Sequence[Line], choices: Sequence[Choice]) -> list[Line]:
+    labels = [f"{x.student.name} ({x.student.id})" if x.student else x.submission for x in lines]
+    shapes = {}
+    for label, choice in zip(labels, choices, strict=True):
+        if isinstance(choice.program, Program):
+            with suppress(RecursionError):
+                shapes[label] = originality.shape(choice.program)
+    likenesses = originality.flags(name, shapes)
+    flagged = []
+    for label, line in zip(labels, lines, strict=True):
+        flags = (*likenesses.get(label, []), *line.result.flags)
+        flagged.append(line._replace(result=line.result._replace(flags=flags)))
+    return flagged
+
+
+def _listed(names: Sequence[str]) -> str:
+    listed = "; ".join(names[:_MOST_NAMED])
+    if len(names) > _MOST_NAMED:
+        return f"{listed}; and {len(names) - _MOST_NAMED:,} more"
+    return listed

@@ -1,53 +1,101 @@
-"""Signs that a submission is not the student's own work. They are for an instructor to judge."""
+"""Signs that a submission is copied. They are for an instructor to judge.
+
+Code is compared by its structure: the runs of nodes in its syntax tree, with its own names and its comments left out.
+"""
 
 import ast
-import sys
-from collections.abc import Callable, Collection, Sequence
-from difflib import SequenceMatcher
-from types import FrameType
-from typing import Any
+import hashlib
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
-from pensionlib.common.sources import PACKAGE, shipped_root
-from pensionlib.coursework.submissions import statements
+from pensionlib.common.sources import shipped_root
+from pensionlib.coursework import needs
+from pensionlib.coursework.assignments import assignment, chapter_of
+from pensionlib.coursework.submissions import Program, program
 
-_ALIKE = 0.92
-_SOLVERS = tuple(str(PACKAGE / part) for part in ("saving", "funding", "markets", "coursework"))
+#: The number of nodes in a run.
+_RUN = 6
+#: A copy has this part of the runs of its original.
+_ALIKE = 0.8
+#: Fewer runs than this, which are a line or two of code, are no evidence.
+_FEWEST = 40
+#: A run is just the natural way to write the task if it is in more versions than this, and in a third of them all.
+_MOST_VERSIONS = 5
+_MOST_NAMED = 3
 
-
-def watched(function: Callable[..., Any], calls: set[str]) -> Callable[..., Any]:
-    """The same function, which notes in ``calls`` each of the library's models that it calls."""
-
-    def notice(frame: FrameType, event: str, _: object) -> None:
-        code = frame.f_code
-        # The values and utilities that an assignment passes in are objects that are called.
-        is_ours = event == "call" and code.co_filename.startswith(_SOLVERS) and code.co_name != "<module>"
-        if is_ours and not ("coursework" in code.co_filename and code.co_name.startswith("__")):
-            calls.add(code.co_qualname)
-            sys.setprofile(None)
-
-    def call(*arguments: Any) -> Any:
-        sys.setprofile(None if calls else notice)
-        try:
-            return function(*arguments)
-        finally:
-            sys.setprofile(None)
-
-    return call
+Run = tuple[str, ...]
 
 
-def is_published(chapter: str, theirs: Sequence[ast.stmt], functions: Collection[str]) -> bool:
-    """Whether the functions are the book's solution, apart from names, comments and small changes."""
-    ours = _shape(statements(shipped_root() / "chapters" / chapter / "exercises.ipynb", functions), functions)
-    return SequenceMatcher(None, ours, _shape(theirs, functions)[: 3 * len(ours)], autojunk=False).ratio() >= _ALIKE
+class Shape(NamedTuple):
+    """``text`` is a digest of the code with its names, but without its comments or layout."""
+
+    runs: frozenset[Run]
+    text: str
 
 
-def _shape(found: Sequence[ast.stmt], functions: Collection[str]) -> list[str]:
-    last = {x.name: x for x in found if isinstance(x, ast.FunctionDef) and x.name in functions}
-    return [word for name in sorted(last) for statement in last[name].body for word in _words(statement)]
+def shape(work: Program) -> Shape:
+    """Of the functions that are marked, and of those that they call."""
+    wanted = {node.id for each in work.given for node in ast.walk(each) if isinstance(node, ast.Name)}
+    code = needs.needed(work.all_code(), [], wanted)
+    last = {x.name: x for x in code if isinstance(x, ast.FunctionDef | ast.ClassDef)}
+    runs: set[Run] = set()
+    text = []
+    for name in sorted(last):
+        body = [line for line in last[name].body if not _is_remark(line)]
+        words = [word for line in body for word in _words(line)]
+        runs.update(tuple(words[start : start + _RUN]) for start in range(len(words) - _RUN + 1))
+        text += [ast.dump(line) for line in body]
+    return Shape(frozenset(runs), hashlib.sha256("".join(text).encode()).hexdigest())
 
 
-def _words(node: ast.AST) -> list[str]:
-    if isinstance(node, ast.expr_context) or (isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)):
-        return []
-    own = node.attr if isinstance(node, ast.Attribute) else type(node).__name__
-    return [own, *(word for child in ast.iter_child_nodes(node) for word in _words(child))]
+def _is_remark(node: ast.AST) -> bool:
+    """A docstring, or a line that only prints."""
+    match node:
+        case ast.Expr(value=ast.Constant() | ast.Call(func=ast.Name(id="print"))):
+            return True
+    return False
+
+
+def _words(node: ast.AST) -> Iterator[str]:
+    if isinstance(node, ast.expr_context) or _is_remark(node):
+        return
+    yield node.attr if isinstance(node, ast.Attribute) else type(node).__name__
+    for child in ast.iter_child_nodes(node):
+        yield from _words(child)
+
+
+def flags(name: str, shapes: Mapping[str, Shape]) -> dict[str, list[str]]:
+    """For each submission to this assignment, what it resembles."""
+    path = shipped_root() / "chapters" / chapter_of(name) / "exercises.ipynb"
+    published = shape(program(path, assignment(name).functions)).runs
+    versions = {each.text: each.runs for each in shapes.values()}
+    counts = Counter(run for runs in versions.values() for run in runs)
+    usual = {run for run, count in counts.items() if count > max(_MOST_VERSIONS, len(versions) / 3)}
+
+    from_book = {label for label, own in shapes.items() if len(own.runs & published) >= _ALIKE * len(published)}
+    found = {label: ["is the published solution"] for label in from_book}
+    others = {label: own for label, own in shapes.items() if label not in from_book and len(own.runs) >= _FEWEST}
+    for label, own in others.items():
+        rest = {other: theirs for other, theirs in others.items() if other != label}
+        same = [other for other, theirs in rest.items() if theirs.text == own.text]
+        alike = [other for other, theirs in rest.items() if other not in same and _alike(own.runs, theirs.runs, usual)]
+        found[label] = []
+        if same:
+            found[label].append(f"has the same code as {_listed(same)}")
+        if alike:
+            found[label].append(f"has the same structure as {_listed(alike)}")
+    return found
+
+
+def _alike(first: frozenset[Run], second: frozenset[Run], usual: set[Run]) -> bool:
+    """They share most of their runs, and enough of those are rare in the class."""
+    shared = first & second
+    return len(shared) >= _ALIKE * max(len(first), len(second)) and len(shared - usual) >= _FEWEST
+
+
+def _listed(labels: Sequence[str]) -> str:
+    named = ", ".join(labels[:_MOST_NAMED])
+    if len(labels) > _MOST_NAMED:
+        return f"{named} and {len(labels) - _MOST_NAMED:,} more"
+    return named

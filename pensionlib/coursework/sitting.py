@@ -1,102 +1,142 @@
-"""Marking one submission. This happens in a process of its own, which the student's code may spoil as it likes."""
+"""Running one submission. This happens in a process of its own, which the student's code may spoil as it likes.
+
+Each result is written down as soon as it is known, so that it outlives the process.
+"""
+
+import __future__
 
 import ast
 import builtins
 import io
+import json
 import os
+import signal
 import sys
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
-from typing import NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
-from pensionlib.coursework import originality
-from pensionlib.coursework.assessment import assess_named, described
-from pensionlib.coursework.assignments import assignment
-from pensionlib.coursework.submissions import statements
-from pensionlib.errors import InputError
+from pensionlib.coursework import watching
+from pensionlib.coursework.assessment import Functions, by_name
+from pensionlib.coursework.clocks import Limit, Stop
+from pensionlib.coursework.judging import described, marked
+from pensionlib.coursework.stages import Stage
+from pensionlib.coursework.submissions import Program
 
-MOST_OUTPUT, _LARGEST_FILE = 5_000_000, 100_000_000
-
-
-class Result(NamedTuple):
-    """The student sees ``feedback``. The ``flags`` are for the instructor alone."""
-
-    score: float
-    note: str
-    feedback: str
-    flags: tuple[str, ...] = ()
+_MOST_OUTPUT = 5_000_000
+_LARGEST_FILE = 100_000_000
+#: After so many statements have had to be stopped, the rest of a file is not run.
+_MOST_STOPS = 3
 
 
-def nothing(reason: str) -> Result:
-    return Result(0.0, reason, f"Score 0 of 1. {reason}")
+class Sitting(NamedTuple):
+    """``folder`` holds a copy of the student's files. ``spent`` is the time that an earlier process has used."""
 
-
-class _Stop(BaseException):
-    """Passes through a student's ``except Exception``."""
+    program: Program
+    functions: Sequence[str]
+    stages: Sequence[Stage]
+    folder: Path
+    log: Path
+    seconds: float
+    spent: float
+    megabytes: int
 
 
 class _Output(io.TextIOBase):
-    encoding, written = "utf-8", 0
+    """Counts what is printed, and keeps none of it."""
+
+    encoding = "utf-8"
+    written = 0
 
     def write(self, text: str) -> int:
         self.written += len(text)
-        if self.written > MOST_OUTPUT:
-            raise _Stop(f"It prints too much output: over {MOST_OUTPUT:,} characters.")
+        if self.written > _MOST_OUTPUT:
+            self.written = 0
+            raise Stop(f"It prints too much output: over {_MOST_OUTPUT:,} characters.")
         return len(text)
 
 
+def sit(sitting: Sitting) -> None:
+    """Log a line of JSON when the code is loaded, one for each stage, and one for each of our models that it calls."""
+
+    def log(**entry: Any) -> None:
+        with sitting.log.open("a", encoding="utf-8") as file:
+            print(json.dumps(entry), file=file)
+
+    _confine(sitting.folder, sitting.megabytes)
+    clock = Limit(sitting.seconds, sitting.spent)
+    functions, fault = _load(sitting.program, sitting.functions, clock)
+    log(loaded=list(functions), fault=fault)
+    for stage in sitting.stages:
+        clock.begin_stage()
+        log(stage=marked(stage, functions.get(stage.function), clock))
+    for stage in sitting.stages:
+        if stage.function in functions:
+            log(calls=watching.model_called(functions[stage.function], stage.cases[0]))
+
+
 def _no_input(*_: object) -> NoReturn:
-    raise _Stop("It calls input(), and nobody is there to answer.")
+    raise Stop("It calls input(), and nobody is there to answer.")
 
 
 def _confine(folder: Path, megabytes: int) -> None:
     os.chdir(folder)
+    sys.path.append(str(folder))
     os.environ |= {"MPLBACKEND": "agg", "TMPDIR": str(folder)}
     sys.stdout = sys.stderr = _Output()
     builtins.input = _no_input
     with suppress(ImportError, OSError, ValueError):  # only Linux has all of this
         import resource
 
+        signal.signal(signal.SIGXCPU, signal.SIG_DFL)
         resource.setrlimit(resource.RLIMIT_FSIZE, (_LARGEST_FILE, _LARGEST_FILE))
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        most = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize() + megabytes * 10**6
+        in_use = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+        most = in_use + megabytes * 10**6
         resource.setrlimit(resource.RLIMIT_AS, (most, most))
 
 
-def sit(chapter: str, path: Path, seed: int, megabytes: int) -> Result:
-    """``path`` is a copy of the submission, in a folder of its own."""
-    names = assignment(chapter).functions
-    _confine(path.parent, megabytes)
-    try:
-        code = statements(Path(path.name), names)
-        flags = ["is the published solution"] * originality.is_published(chapter, code, names)
-        module = sys.modules["submission"] = ModuleType("submission")
-        module.__file__ = str(path)
-        fault = _execute(code, module)
-        calls: set[str] = set()
-        functions = {x: originality.watched(f, calls) for x in names if callable(f := getattr(module, x, None))}
-        missing = " or ".join(name for name in names if name not in functions)
-        before = " ".join(filter(None, [fault, missing and f"It defines no function named {missing}."]))
-        if not functions:
-            return nothing(before)
-        marked = assess_named(chapter, functions, seed)
-    except (InputError, _Stop) as reason:
-        return nothing(str(reason))
-    except BaseException as error:
-        return nothing(described(error))
-    flags += [f"calls the library's own solver ({name})" for name in calls]
-    return Result(marked.score, f"{before} {marked.note}".strip(), f"{before}\n\n{marked!r}".strip(), tuple(flags))
+def _load(program: Program, names: Sequence[str], clock: Limit) -> tuple[Functions, str]:
+    """The functions that exist, and the first fault on the way."""
+    for name, text in program.saved.items():
+        with suppress(OSError):
+            Path(name).parent.mkdir(parents=True, exist_ok=True)
+            Path(name).write_text(text, encoding="utf-8")
+    module = sys.modules[program.module] = ModuleType(program.module)
+    namespace = vars(module)
+    namespace |= {"__file__": str(Path.cwd() / "submission.py"), "display": print}
+    faults = _execute(program.statements, namespace, clock)
 
-
-def _execute(code: list[ast.stmt], module: ModuleType) -> str:
-    """Run the statements, and describe the first that fails. A trial that fails need not cost the functions' marks."""
-    faults = []
-    for statement in code:
+    clock.begin_stage()
+    given: list[Any] = []
+    for expression in program.given:
+        code = compile(ast.fix_missing_locations(ast.Expression(expression)), "submission", "eval")
         try:
-            exec(compile(ast.Module([statement], []), "submission", "exec"), vars(module))
-        except MemoryError:
-            raise
-        except Exception as error:
+            given.append(clock.call(eval, code, namespace))
+        except BaseException:
+            given.append(None)
+    functions = {name: function for name, function in by_name(names, given).items() if callable(function)}
+    return functions, faults[0] if faults else ""
+
+
+def _execute(statements: Sequence[ast.stmt], namespace: dict[str, Any], clock: Limit) -> list[str]:
+    """Run the statements, and describe those that fail. A trial that fails need not cost the functions' marks."""
+    faults = []
+    stops = 0
+    flags = 0
+    for statement in statements:
+        code = compile(ast.Module([statement], []), "submission", "exec", flags)
+        flags |= code.co_flags & __future__.annotations.compiler_flag
+        try:
+            clock.call(exec, code, namespace)
+        except Stop as reason:
+            faults.append(str(reason))
+            stops += 1
+            if stops == _MOST_STOPS:
+                break
+            clock.begin_stage()
+        except BaseException as error:
             faults.append(described(error))
-    return faults[0] if faults else ""
+    return faults

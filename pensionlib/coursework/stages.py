@@ -1,4 +1,7 @@
-"""What an assignment is made of: stages, each with cases that run from the smallest to the largest."""
+"""What an assignment is made of: stages, each with cases that run from the smallest to the largest.
+
+Stages are sent to other processes, so they hold no lambdas or local functions.
+"""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -7,38 +10,50 @@ import numpy as np
 
 from pensionlib.common.arrays import Array
 
+#: The keys of some mistakes.
 Slips = Collection[str]
+#: A function's arguments by name, in the order in which it takes them.
+Arguments = dict[str, Any]
 
 
 class Case(NamedTuple):
     """One call of the student's function, and the library's answer to it."""
 
-    arguments: dict[str, Any]
+    arguments: Arguments
     expected: Array
     at_paper: bool
     tolerance: Array | float
     #: For a policy: turns what the function returns into the value that it achieves, where more is better.
     achieved: Callable[[Any], float] | None = None
+    #: For a policy: in words, where it is followed from.
+    start: str = ""
 
 
 class Stage(NamedTuple):
-    """``slipped(slips, **arguments)`` is the answer of a student who makes those of the ``slips``."""
+    """A part of an assignment that earns credit by itself."""
 
     title: str
     function: str
     weight: float
     cases: Sequence[Case]
+    #: What to tell a student who has made each mistake.
     slips: Mapping[str, str] = {}
+    #: ``slipped(slips, **arguments)`` is the answer of a student who makes those mistakes.
     slipped: Callable[..., Any] | None = None
-    #: How closely, as a share, an answer must match a slip's for that slip to be named.
-    likeness: float = 1e-6
+    #: For an answer that comes from a search of the shares: the numbers of shares that a student may have tried.
+    searches: Sequence[int] = ()
 
 
-def exact(solution: Callable[..., Any], arguments: dict[str, Any], at_paper: bool = False) -> Case:
+def six_digits(answer: Array) -> Array:
+    """The tolerance of an answer that has no error but rounding."""
+    size = np.abs(np.where(np.isfinite(answer), answer, 0.0))
+    return 1e-6 * size + 1e-7 * size.max() + 1e-9
+
+
+def exact(solution: Callable[..., Any], arguments: Arguments, at_paper: bool = False) -> Case:
     """A case whose answer must agree to about six digits."""
     expected = np.asarray(solution(**arguments), dtype=float)
-    finite = np.abs(np.where(np.isfinite(expected), expected, 0.0))
-    return Case(arguments, expected, at_paper, 1e-6 * finite + 1e-7 * finite.max() + 1e-9)
+    return Case(arguments, expected, at_paper, six_digits(expected))
 
 
 def rounded(rng: np.random.Generator, low: float, high: float, decimals: int) -> float:
@@ -46,7 +61,13 @@ def rounded(rng: np.random.Generator, low: float, high: float, decimals: int) ->
     return round(float(rng.uniform(low, high)), decimals)
 
 
+def nudged(rng: np.random.Generator, values: Any, decimals: int = 2) -> Array:
+    """Each value, moved by up to 2%: enough to make a case fresh, and too little to change what it tests."""
+    return np.round(np.array(values) * rng.uniform(0.98, 1.02, np.shape(values)), decimals)
+
+
 def some_growth(rng: np.random.Generator, periods: int, paths: int, spread: float) -> Array:
     """Growth factors that are never near 1, at which a mistake of timing would not show."""
     sizes = rng.uniform(0.02, 0.02 + spread, (periods, paths))
-    return (1 + sizes * rng.choice([-1, 1], sizes.shape)).round(2)
+    signs = rng.choice([-1, 1], sizes.shape)
+    return (1 + sizes * signs).round(2)

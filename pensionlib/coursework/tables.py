@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from functools import partial
 from math import isnan
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -13,35 +14,59 @@ from pensionlib.rerun.catalogue import find, notebook_names
 from pensionlib.rerun.runner import Runner
 from pensionlib.rerun.script import Script
 
+_COLUMNS = ["row", "column", "printed", "yours", "gap", "tolerance", "verdict", "note"]
+
+
+class _Judged(NamedTuple):
+    """What the book holds a cell to, and how it fares itself. The ``tolerance`` is in the printed units."""
+
+    reference: Printed
+    tolerance: float
+    status: str
+    note: str
+
 
 def mark(paper: str, table: str | int, mine: pd.DataFrame | Mapping[str, Mapping[str, float]]) -> pd.DataFrame:
     """Compare your own numbers with a paper's table, cell by cell.
 
-    ``mine`` is a data frame, or {row: {column: value}}, with any of the table's cells. Name them as in
-    ``data/published``, and give plain numbers: 0.756 for 75.6%. The result has one line for each cell, with its
-    gap and tolerance in those units.
-
     The tolerances are the book's own, found by rerunning its notebook. They assume that you simulate at least as
     many paths as the book does. Where the paper has a misprint, you are held to the corrected number. Where
     the book itself misses the paper, a miss of yours is not marked.
+
+    Parameters
+    ----------
+    paper
+        The chapter's name, such as ``"owadally2013"``.
+    table
+        The table's name in ``data/published``, such as ``"1"`` or ``"text"``.
+    mine
+        A data frame, or {row: {column: value}}, with any of the table's cells. Name them as in ``data/published``,
+        and give plain numbers: 0.756 for 75.6%.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A line for each cell: the printed number, yours, the gap and the tolerance in your units, a verdict and a note.
     """
     printed = published(paper, str(table))
     cells = _cells(mine, printed)
     judged = _judged(paper, str(table), set(cells))
-    lines = []
-    for key, value in cells.items():
-        reference, tolerance, status, note = judged[key]
-        gap = 0.0 if value == reference.value else value - reference.value
-        allowed = tolerance / reference.scale
-        if status != "input" and abs(gap) <= allowed:
-            verdict = "agrees"
-        else:
-            verdict = "not marked" if status in ("input", "unexplained") else "differs"
-        if verdict == "differs" and reference.scale != 1 and abs(value - reference.number) <= tolerance:
-            note = "This looks like a percentage: divide it by 100."
-        lines.append((*key, printed[key].text, value, gap, allowed, verdict, note))
-    columns = ["row", "column", "printed", "yours", "gap", "tolerance", "verdict", "note"]
-    return pd.DataFrame(lines, columns=columns).set_index(["row", "column"])
+    lines = [(*key, printed[key].text, value, *_compared(value, judged[key])) for key, value in cells.items()]
+    return pd.DataFrame(lines, columns=_COLUMNS).set_index(["row", "column"])
+
+
+def _compared(value: float, judged: _Judged) -> tuple[float, float, str, str]:
+    """The gap, the tolerance, the verdict and the note."""
+    reference = judged.reference
+    gap = 0.0 if value == reference.value else value - reference.value  # both may be infinite
+    allowed = judged.tolerance / reference.scale
+    if judged.status != "input" and abs(gap) <= allowed:
+        return gap, allowed, "agrees", judged.note
+    if judged.status in ("input", "unexplained"):
+        return gap, allowed, "not marked", judged.note
+    if reference.scale != 1 and abs(value - reference.number) <= judged.tolerance:
+        return gap, allowed, "differs", "This looks like a percentage: divide it by 100."
+    return gap, allowed, "differs", judged.note
 
 
 def _cells(mine: pd.DataFrame | Mapping[str, Mapping[str, float]], printed: Mapping[Key, Printed]) -> dict[Key, float]:
@@ -70,28 +95,30 @@ def _cells(mine: pd.DataFrame | Mapping[str, Mapping[str, float]], printed: Mapp
     return cells
 
 
-def _judged(paper: str, table: str, wanted: set[Key]) -> dict[Key, tuple[Printed, float, str, str]]:
-    """The number to agree with, the tolerance, the status and the note, from the notebooks that judge these cells."""
+def _judged(paper: str, table: str, wanted: set[Key]) -> dict[Key, _Judged]:
+    """From the notebooks that judge these cells. Those that name the table are run first, and only as far as needed."""
     scripts = [Script.of(find(name), {}) for name in notebook_names() if name.startswith(f"{paper}/")]
     judging = [script for script in scripts if "study.compare(" in script.code]
-    found: dict[Key, tuple[Printed, float, str, str]] = {}
+    found: dict[Key, _Judged] = {}
     with Runner([]) as runner:
         for script in sorted(judging, key=lambda script: f'"{table}",' not in script.code):
-            found |= _verdicts(runner.execute(script, partial(_has_all, table, wanted - found.keys()))[0], table)
+            executed, _ = runner.execute(script, partial(_has_all, table, wanted - found.keys()))
+            found |= _verdicts(executed, table)
             if wanted <= found.keys():
                 return found
     raise InputError(f"No notebook of {paper} judges {sorted(wanted - found.keys())[0]}. Were its defaults edited?")
 
 
-def _verdicts(executed: results.Executed, table: str) -> dict[Key, tuple[Printed, float, str, str]]:
-    return {
-        (verdict[2], verdict[3]): (Printed(reference), float(allowed), verdict[7], verdict[8])
-        for record, _ in results.records(executed, "table")
-        for verdict, reference, allowed in zip(
-            *(record.get(x, []) for x in ("verdicts", "references", "marking")), strict=True
-        )
-        if verdict[1] == table
-    }
+def _verdicts(executed: results.Executed, table: str) -> dict[Key, _Judged]:
+    found = {}
+    for record, _ in results.records(executed, "table"):
+        stored = [record.get(part, []) for part in ("verdicts", "references", "marking")]
+        for verdict, reference, tolerance in zip(*stored, strict=True):
+            _, its_table, row, column = verdict[:4]
+            status, note = verdict[7:9]
+            if its_table == table:
+                found[row, column] = _Judged(Printed(reference), float(tolerance), status, note)
+    return found
 
 
 def _has_all(table: str, wanted: set[Key], executed: results.Executed) -> bool:

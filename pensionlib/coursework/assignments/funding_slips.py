@@ -3,7 +3,7 @@
 import numpy as np
 
 from pensionlib.common.arrays import Array
-from pensionlib.coursework.stages import Slips, rounded, some_growth
+from pensionlib.coursework.stages import Arguments, Slips, rounded, some_growth
 
 SLIPS = {
     "paid late": "The payments are at the wrong end of the period: both are made at the start, before the return.",
@@ -22,30 +22,70 @@ AMORTIZING_SLIPS = SLIPS | {
 }
 
 
-def slipped(slips: Slips, growth: Array, liability: float, outgo: float, rate: float, period: int) -> Array:
-    """The fund and the contribution at the horizon."""
-    times = np.arange(period + ("long annuity" in slips)) + ("annuity late" in slips)
-    annuity = period if "no interest" in slips else np.sum((1 + rate) ** -times.astype(float))
-    cost = outgo - liability * rate / (1 if "cost late" in slips else 1 + rate)
-    remembered = period + ("long memory" in slips) - ("short memory" in slips)
-    fund, losses = np.full(growth.shape[1], float(liability)), []
-    paid = earlier = np.full_like(fund, cost)
-    for factor in growth[int("first skipped" in slips) : len(growth) - ("last skipped" in slips)]:
-        invested, late = (fund, paid - outgo) if "paid late" in slips else (fund + paid - outgo, 0.0)
-        fund = invested * factor + late
-        losses.append(invested * (1 + rate - factor))
-        owed = liability - fund if "spread" in slips else sum(losses[::-1][:remembered], 0 * fund)
-        earlier, paid = paid, cost + owed / annuity
+def slipped(
+    slips: Slips,
+    growth: Array,
+    liability: float,
+    outgo: float,
+    rate: float,
+    period: int,
+    delay: int = 0,
+    refunds: bool = True,
+) -> Array:
+    """The fund and the contribution at the horizon. ``delay`` is spreading's twist, and ``refunds`` amortization's."""
+    annuity = _annuity(slips, rate, period)
+    discount = rate if "cost late" in slips else rate / (1 + rate)
+    cost = outgo - liability * discount
+    remembered = period
+    if "long memory" in slips:
+        remembered += 1
+    if "short memory" in slips:
+        remembered -= 1
+    if "first skipped" in slips:
+        growth = growth[1:]
+    if "last skipped" in slips:
+        growth = growth[:-1]
+    least = -np.inf if refunds else 0.0
+
+    fund = np.full(growth.shape[1], float(liability))
+    asked = np.full_like(fund, cost)
+    paid = earlier = np.maximum(asked, least)
+    deficits = [np.zeros_like(fund)] * delay
+    losses: list[Array] = []  # the newest first
+    for factor in growth:
+        if "paid late" in slips:
+            hoped = fund * (1 + rate) + asked - outgo
+            fund = fund * factor + paid - outgo
+        else:
+            hoped = (fund + asked - outgo) * (1 + rate)
+            fund = (fund + paid - outgo) * factor
+        losses.insert(0, hoped - fund)
+        deficits.append(liability - fund)
+        owed = deficits[-1 - delay] if "spread" in slips else sum(losses[:remembered], np.zeros_like(fund))
+        asked = cost + owed / annuity
+        earlier = paid
+        paid = np.maximum(asked, least)
     return np.array([fund, earlier if "old payment" in slips else paid])
 
 
-def fresh_plans(rng: np.random.Generator, longest: int) -> list[dict[str, object]]:
+def _annuity(slips: Slips, rate: float, period: int) -> float:
+    if "no interest" in slips:
+        return period
+    if "long annuity" in slips:
+        period += 1
+    times = np.arange(float(period))
+    if "annuity late" in slips:
+        times += 1
+    return float(np.sum((1 + rate) ** -times))
+
+
+def fresh_plans(rng: np.random.Generator, longest: int) -> list[Arguments]:
     """With periods of up to this many years."""
     return [
         {
             "growth": some_growth(rng, years, paths, 0.2),
-            "liability": rounded(rng, 100, 300, -1),
-            "outgo": rounded(rng, 12, 25, 0),
+            "liability": rounded(rng, 200, 300, -1),
+            "outgo": rounded(rng, 12, 18, 0),
             "rate": rounded(rng, 0.015, 0.04, 3),
             "period": min(period, longest),
         }

@@ -8,7 +8,7 @@ import numpy as np
 from pensionlib.actuarial import balanced
 from pensionlib.common.arrays import Array
 from pensionlib.coursework.assignments import funding_slips
-from pensionlib.coursework.stages import Slips, Stage, exact, rounded
+from pensionlib.coursework.stages import Case, Slips, Stage, exact, rounded
 from pensionlib.funding import Amortization, Spreading, long_run, simulate
 from pensionlib.markets import Lognormal
 
@@ -16,12 +16,45 @@ _SLIPS = {
     "annuity late": funding_slips.SLIPS["annuity late"],
     "sd": "The volatility is a standard deviation, and is used as a variance. Square it.",
     "fund": "This is the fund's standard deviation. Return the contribution's.",
-    "newest": "An index is off by one: the sum in the denominator starts at j = 1.",
+    "newest": "An index is off by one: the sum in the denominator ends at j = m - 1.",
 }
 
 
-def _fund(growth: Array, liability: float, outgo: float, rate: float, period: int) -> Array:
-    return simulate(balanced(liability, rate, outgo), Spreading(period), growth).fund[-1]
+def stages(rng: np.random.Generator, twisted: bool = False) -> list[Stage]:
+    """In the twist, a deficit is acted on after a delay. It leaves the two formulas alone, which then earn less."""
+    for_fund, for_risk = (0.8, 0.1) if twisted else (0.4, 0.3)
+    funds = _fund_cases(rng, twisted)
+    found = [Stage("The fund under spreading", "final_fund", for_fund, funds, funding_slips.SLIPS, _slipped_fund)]
+    for rule in ("spreading", "amortization"):
+        risks = _risk_cases(rng, rule)
+        found.append(Stage(f"The risk under {rule}", "contribution_sd", for_risk, risks, _SLIPS, _slipped_sd))
+    return found
+
+
+def _fund_cases(rng: np.random.Generator, twisted: bool) -> list[Case]:
+    growth = Lognormal.from_moments(0.05, 0.2).sample(50, 30, rng)
+    paper = {"growth": growth, "liability": 1.0, "outgo": 0.1, "rate": 0.05, "period": 10}
+    fresh = funding_slips.fresh_plans(rng, 15)
+    if twisted:
+        paper["delay"] = 1
+        for plan, delay in zip(fresh, [1, 1, 1, 2, 3], strict=True):
+            plan["delay"] = delay
+    return [*(exact(_fund, plan) for plan in fresh), exact(_fund, paper, at_paper=True)]
+
+
+def _risk_cases(rng: np.random.Generator, rule: str) -> list[Case]:
+    cases = []
+    for period in (1, 2, 3, int(rng.integers(5, 15))):
+        market = {"mean_return": rounded(rng, 0.015, 0.04, 3), "volatility": rounded(rng, 0.08, 0.17, 2)}
+        cases.append(exact(_sd, {"rule": rule, **market, "period": period}))
+    for period in (10, 16, 80):
+        paper = {"rule": rule, "mean_return": 0.05, "volatility": 0.2, "period": period}
+        cases.append(exact(_sd, paper, at_paper=True))
+    return cases
+
+
+def _fund(growth: Array, liability: float, outgo: float, rate: float, period: int, delay: int = 0) -> Array:
+    return simulate(balanced(liability, rate, outgo), Spreading(period, delay=delay), growth).fund[-1]
 
 
 def _slipped_fund(slips: Slips, **arguments: Any) -> Array:
@@ -35,35 +68,24 @@ def _sd(rule: str, mean_return: float, volatility: float, period: int) -> float:
 
 
 def _slipped_sd(slips: Slips, rule: str, mean_return: float, volatility: float, period: int) -> float:
-    v, variance = 1 / (1 + mean_return), volatility if "sd" in slips else volatility**2
-    annuities = np.cumsum(v ** (np.arange(period) + ("annuity late" in slips)))
+    v = 1 / (1 + mean_return)
+    variance = volatility if "sd" in slips else volatility**2
+    annuities = np.cumsum(v ** np.arange(period))
+    if "annuity late" in slips:
+        annuities *= v
     k = 1 / annuities[-1]
+
+    # Each variance is a year's new risk, times a factor, over the room that old risk leaves.
     if rule == "spreading":
-        room, fund, paid = 1 - (1 - k) ** 2 * (v**-2 + variance), 1.0, k**2
+        for_fund = 1.0
+        for_contribution = k**2
+        room = 1 - (1 - k) ** 2 * (v**-2 + variance)
     else:
-        fund, paid = np.sum((k * annuities) ** 2), period * k**2
-        room = 1 - variance * v**2 * (fund - ("newest" not in slips))
-    return sqrt(variance * v**2 / room * (fund if "fund" in slips else paid)) if room > 0 else inf
-
-
-def stages(rng: np.random.Generator) -> list[Stage]:
-    growth = Lognormal.from_moments(0.05, 0.2).sample(50, 30, rng)
-    paper = {"growth": growth, "liability": 1.0, "outgo": 0.1, "rate": 0.05, "period": 10}
-    funds = [*(exact(_fund, plan) for plan in funding_slips.fresh_plans(rng, 15)), exact(_fund, paper, at_paper=True)]
-
-    def risk(rule: str) -> Stage:
-        fresh = [
-            {
-                "rule": rule,
-                "mean_return": rounded(rng, 0.015, 0.04, 3),
-                "volatility": rounded(rng, 0.08, 0.17, 2),
-                "period": m,
-            }
-            for m in (1, 2, 3, int(rng.integers(5, 15)))
-        ]
-        printed = [{"rule": rule, "mean_return": 0.05, "volatility": 0.2, "period": m} for m in (10, 16, 80)]
-        cases = [*(exact(_sd, each) for each in fresh), *(exact(_sd, each, at_paper=True) for each in printed)]
-        return Stage(f"The risk under {rule}", "contribution_sd", 0.3, cases, _SLIPS, _slipped_sd)
-
-    simulated = Stage("The fund under spreading", "final_fund", 0.4, funds, funding_slips.SLIPS, _slipped_fund)
-    return [simulated, risk("spreading"), risk("amortization")]
+        for_fund = np.sum((k * annuities) ** 2)
+        for_contribution = period * k**2
+        still_owed = for_fund if "newest" in slips else for_fund - 1
+        room = 1 - variance * v**2 * still_owed
+    if room <= 0:
+        return inf
+    factor = for_fund if "fund" in slips else for_contribution
+    return sqrt(variance * v**2 * factor / room)

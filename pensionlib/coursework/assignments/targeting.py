@@ -3,7 +3,7 @@
 import numpy as np
 
 from pensionlib.common.arrays import Array
-from pensionlib.coursework.stages import Slips, Stage, exact, rounded, some_growth
+from pensionlib.coursework.stages import Case, Slips, Stage, exact, rounded, some_growth
 from pensionlib.markets import Lognormal
 from pensionlib.saving import TargetedPlan
 
@@ -22,46 +22,95 @@ _SLIPS = {
 }
 
 
-def _library(growth: Array, target: float, assumed_return: float, lambda1: float, lambda2: float) -> Array:
-    return TargetedPlan(target, len(growth), assumed_return, lambda1, lambda2).final_deficit(growth)
+def stages(rng: np.random.Generator, twisted: bool = False) -> list[Stage]:
+    """In the twist, payments have a cap. It cannot touch the fixed plan, which then earns less."""
+    weights = (0.1, 0.4, 0.5) if twisted else (0.25, 0.25, 0.5)
+    titles = ("The fixed plan", "The first gain", "Both gains")
+    return [
+        Stage(titles[gains], "final_deficit", weights[gains], _cases(rng, gains, twisted), _SLIPS, _slipped)
+        for gains in range(3)
+    ]
+
+
+def _cases(rng: np.random.Generator, gains: int, twisted: bool) -> list[Case]:
+    """With this many of the two gains in use."""
+    unused = dict.fromkeys(["lambda1", "lambda2"][gains:], 0.0)
+    cases = []
+    for months, paths in [(1, 1), (2, 1), (3, 1), (4, 2), (12, 5), (int(rng.integers(70, 100)), 40)]:
+        fresh = {
+            "growth": some_growth(rng, months, paths, 0.06),
+            "target": rounded(rng, 200, 2000, -1),
+            "assumed_return": rounded(rng, 0.008, 0.03, 3),
+            "lambda1": rounded(rng, 0.3, 0.7, 2),
+            "lambda2": rounded(rng, 0.03, 0.2, 2),
+        }
+        if twisted:
+            fresh["cap"] = rounded(rng, 1.02, 1.1, 2)
+        cases.append(exact(_library, fresh | unused))
+
+    paper = {
+        "growth": Lognormal(0.003792, 0.02).sample(60, 50, rng),
+        "target": 100.0,
+        "assumed_return": 0.004,
+        "lambda1": 0.2,
+        "lambda2": 0.01,
+    }
+    if twisted:
+        paper["cap"] = 1.25
+    return [*cases, exact(_library, paper | unused, at_paper=True)]
+
+
+def _library(
+    growth: Array, target: float, assumed_return: float, lambda1: float, lambda2: float, cap: float | None = None
+) -> Array:
+    return TargetedPlan(target, len(growth), assumed_return, lambda1, lambda2, cap).final_deficit(growth)
 
 
 def _slipped(
-    slips: Slips, growth: Array, target: float, assumed_return: float, lambda1: float, lambda2: float
+    slips: Slips,
+    growth: Array,
+    target: float,
+    assumed_return: float,
+    lambda1: float,
+    lambda2: float,
+    cap: float | None = None,
 ) -> Array:
-    factor, months = 1 + assumed_return, len(growth)
-    annuities = np.append(0, np.cumsum(factor ** np.arange(1.0, months + 2)))
-    level = target / annuities[months] * (factor if "level late" in slips else 1)
-    schedule = level * annuities / (factor if "schedule late" in slips else 1)
-    shift = ("ahead" in slips) - ("behind" in slips)
-    fund, total = np.zeros((2, growth.shape[1]))
-    for t in range("first skipped" in slips, months - ("last skipped" in slips) + ("extra payment" in slips)):
-        deficit = schedule[max(min(t + shift, months + 1), 0)] - fund
-        paid = level + lambda1 * deficit + lambda2 * (total + deficit * ("old sum" not in slips))
-        earned, total = growth[t - ("rolled" in slips)] if t < months else 1.0, total + deficit
-        fund = fund * earned + paid * (1.0 if "paid late" in slips else earned)
+    level, schedule = _slipped_schedule(slips, len(growth), target, 1 + assumed_return)
+    earned = list(growth)
+    if "rolled" in slips:
+        earned = [earned[-1], *earned[:-1]]
+    if "last skipped" in slips:
+        earned.pop()
+    if "extra payment" in slips:
+        earned.append(1.0)
+    first = 1 if "first skipped" in slips else 0
+
+    fund = np.zeros(growth.shape[1])
+    total = np.zeros_like(fund)
+    for month in range(first, len(earned)):
+        deficit = schedule[month] - fund
+        counted = total if "old sum" in slips else total + deficit
+        total = total + deficit
+        paid = level + lambda1 * deficit + lambda2 * counted
+        if cap is not None:
+            paid = np.clip(paid, 0, cap * level)
+        if "paid late" not in slips:
+            paid = paid * earned[month]
+        fund = fund * earned[month] + paid
     return fund if "fund" in slips else target - fund
 
 
-def stages(rng: np.random.Generator) -> list[Stage]:
-    def stage(title: str, weight: float, first: bool, second: bool) -> Stage:
-        fresh = [
-            {
-                "growth": some_growth(rng, months, paths, 0.06),
-                "target": rounded(rng, 200, 2000, -1),
-                "assumed_return": rounded(rng, 0.008, 0.03, 3),
-                "lambda1": first * rounded(rng, 0.3, 0.7, 2),
-                "lambda2": second * rounded(rng, 0.03, 0.2, 2),
-            }
-            for months, paths in [(1, 1), (2, 1), (3, 1), (4, 2), (12, 5), (int(rng.integers(70, 100)), 40)]
-        ]
-        paper = {"growth": Lognormal(0.003792, 0.02).sample(60, 50, rng), "target": 100.0, "assumed_return": 0.004}
-        paper |= {"lambda1": first * 0.2, "lambda2": second * 0.01}
-        cases = [*(exact(_library, arguments) for arguments in fresh), exact(_library, paper, at_paper=True)]
-        return Stage(title, "final_deficit", weight, cases, _SLIPS, _slipped)
-
-    return [
-        stage("The fixed plan", 0.25, False, False),
-        stage("The first gain", 0.25, True, False),
-        stage("Both gains", 0.5, True, True),
-    ]
+def _slipped_schedule(slips: Slips, months: int, target: float, factor: float) -> tuple[float, Array]:
+    """The level payment, and the schedule as each month reads it."""
+    annuities = np.append(0, np.cumsum(factor ** np.arange(1.0, months + 2)))
+    level = target / annuities[months]
+    if "level late" in slips:
+        level *= factor
+    schedule = level * annuities
+    if "schedule late" in slips:
+        schedule /= factor
+    if "behind" in slips:
+        schedule = np.append(0, schedule)
+    if "ahead" in slips:
+        schedule = schedule[1:]
+    return level, schedule
