@@ -1,7 +1,7 @@
 """Time the marking of sixty submissions to each assignment. Prints rows for docs/performance.md."""
 
-import shutil
 import tempfile
+import zipfile
 from pathlib import Path
 
 from commands import cells, measure
@@ -13,11 +13,14 @@ from pensionlib.rerun.catalogue import find
 def main() -> None:
     for paper in papers():
         with tempfile.TemporaryDirectory() as folder:
-            for number in range(58):
-                shutil.copy(find(f"{paper}/exercises").path, Path(folder, f"{number}.ipynb"))
-            Path(folder, "0-endless.py").write_text("while True: pass", encoding="utf-8")
-            Path(folder, "broken.py").write_text("def (", encoding="utf-8")
-            print(f"| `grade {paper}` | {cells(*measure('grade', paper, folder, '--out', 'marks.csv'))} |", flush=True)
+            download = Path(folder, "moodle.zip")
+            work = [("endless.py", b"while True: pass"), ("broken.py", b"def (")]
+            work += [("exercises.ipynb", find(f"{paper}/exercises").path.read_bytes())] * 58
+            with zipfile.ZipFile(download, "w") as archive:
+                for number, (name, content) in enumerate(work):
+                    archive.writestr(f"Student_{number}_assignsubmission_file/{name}", content)
+            taken = measure("grade", paper, str(download), "--out", "marks.csv")
+            print(f"| `grade {paper}` | {cells(*taken)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,3 +1,8 @@
+import csv
+from pathlib import Path
+from runpy import run_path
+from types import SimpleNamespace
+
 import pytest
 
 #: The 2013 assignment, written line by line from its equations.
@@ -17,6 +22,25 @@ def final_deficit(growth, target, assumed_return, lambda1, lambda2):
 """
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def honest():
     return HONEST
+
+
+@pytest.fixture(scope="session")
+def proof():
+    """The names in prove.py."""
+    return SimpleNamespace(**run_path(str(Path(__file__).with_name("prove.py"))))
+
+
+@pytest.fixture(scope="session")
+def graded(cli):
+    """Grade, and give the lines of the marks and what was printed."""
+
+    def grade(name, out, *words):
+        result = cli("grade", name, *words, "--out", out)
+        assert result.exit_code == 0, result.stderr
+        with out.open(encoding="utf-8", newline="") as file:
+            return list(csv.DictReader(file)), result.stdout
+
+    return grade

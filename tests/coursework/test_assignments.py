@@ -1,4 +1,4 @@
-import ast
+import time
 
 import numpy as np
 import pytest
@@ -6,9 +6,11 @@ from scipy.optimize import minimize_scalar
 
 from pensionlib import InputError
 from pensionlib.coursework import assess
-from pensionlib.coursework.assignments import assignment
-from pensionlib.coursework.submissions import statements
-from pensionlib.replication.printed import papers
+from pensionlib.coursework.assessment import drawn_stages
+from pensionlib.coursework.assignments import NAMES, VARIANTS, assignment, loss_aversion, shortfall
+from pensionlib.markets import Lognormal, Normal, TwoAssets
+from pensionlib.papers import uk_member
+from pensionlib.saving import SOLVERS, LossAversion, QuadraticShortfall, SavingsPlan, optimal_policy
 
 TARGETED = "owadally2013"
 
@@ -22,14 +24,49 @@ def marked(chapter, source, *changes, seed=1):
 
 
 @pytest.fixture
-def solution(root):
-    return lambda x: ast.unparse(statements(root / "chapters" / x / "exercises.ipynb", assignment(x).functions))
+def solution(proof):
+    return proof.published
 
 
-@pytest.mark.parametrize("chapter", papers())
-def test_the_published_solution_is_right_and_so_is_each_base_of_the_mistakes(chapter, solution):
-    assert marked(chapter, solution(chapter))
-    for stage in assignment(chapter).stages(np.random.default_rng(2)):
+@pytest.mark.parametrize("name", NAMES)
+def test_right_solutions_pass_and_no_bent_one_does(name, proof):
+    """A sample of what prove.py does: one seed, with the first right solution and the published one."""
+    rights = proof.right_solutions(name)[:1]
+    if name not in VARIANTS:
+        rights.append(proof.published(name))
+    assert proof.wrong_marks(name, 21, rights) == []
+
+
+def test_the_solvers_that_set_the_marks_agree_with_the_librarys():
+    member, market = uk_member(entry_age=61), TwoAssets(Normal(0.06, 0.2), 1.02)
+    feelings = LossAversion(4.5, 0.44, 0.88, 0.5, 0.97)
+    scores, weights = SOLVERS["paper"].scores()
+    problem = {
+        "targets": member.targets,
+        "income_growth": member.incomes[1:] / member.incomes[:-1],
+        "contribution_rate": member.contribution_rate,
+        "utility": lambda gap: feelings.utility(gap, 0),
+        "interim_weight": 0.5,
+        "patience": 0.97,
+        "equity": np.repeat(market.equity.growth_at(scores), 9),
+        "surprises": np.outer(*member.surprises(scores, scores)).ravel(),
+        "chances": np.outer(weights, weights).ravel(),
+        "bond": 1.02,
+    }
+    library = optimal_policy(member, market, feelings, SOLVERS["paper"])
+    np.testing.assert_allclose(loss_aversion.solve(problem, 101, 10, 21).shares, library.shares, atol=1e-9)
+
+    plan, market = SavingsPlan(50, 0.02, 0.2, 6), TwoAssets(Lognormal.from_moments(0.08, 0.18), 1.02)
+    problem = {"payments": plan.contributions, "goal": 80, **shortfall._outcomes(market)}
+    levels, shares = shortfall.solve(problem, 400, 41)
+    library = QuadraticShortfall.for_goal(plan, market, 80)
+    for year, paid in enumerate(plan.contributions):
+        assert np.abs(shares[year] - library.share(year, levels + paid)).mean() < 0.01
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_with_no_mistake_made_the_model_of_mistakes_is_the_library(name):
+    for stage in drawn_stages(name, 2):
         for case in stage.cases if stage.slipped else []:
             np.testing.assert_allclose(stage.slipped((), **case.arguments), case.expected, rtol=1e-3, atol=1e-3)
 
@@ -114,6 +151,25 @@ def test_a_dynamic_programme_may_use_an_optimiser_or_a_coarse_grid(solution):
 
     exec(solution("forsyth2019").replace("41", "11").replace("400", "200").replace("/ 40", "/ 10"), coarse := {})
     assert assess("forsyth2019", step, coarse["solve"], seed=3)
+
+
+def test_a_mistake_is_not_named_on_a_near_likeness(solution):
+    nearly_unpaid = marked("forsyth2019", solution("forsyth2019"), "wealth + payment", "wealth + payment / 500")
+    assert nearly_unpaid.stages[0].verdict == "The answer differs from the library's."
+
+
+def test_a_student_is_told_the_limit_and_is_not_charged_for_waiting(honest, monkeypatch):
+    exec(honest, namespace := {})
+
+    def patient(*arguments):
+        time.sleep(0.01)
+        return namespace["final_deficit"](*arguments)
+
+    result = assess(TARGETED, patient, seed=1)
+    assert result.seconds < 0.21 and "allows 20 s, which leaves you 19 s to spare" in repr(result)
+    ticks = iter(range(10**6))
+    monkeypatch.setattr(time, "process_time", lambda: next(ticks))  # each of the 21 calls then takes a second
+    assert "would be stopped" in assess(TARGETED, namespace["final_deficit"], seed=1)._repr_html_()
 
 
 def test_a_students_text_stays_text_and_a_wrong_call_is_explained():

@@ -141,25 +141,24 @@ def _step(
 def _step_cases(rng: np.random.Generator, member: Member, outcomes: Arguments, twist: Arguments) -> list[Case]:
     """A toss of a coin for one member and for five, and then the paper's last year."""
     incomes = np.array([4.0, 5.0, 6.0, 4.5, 5.5])
-    funded = np.array([0.4, 0.6, 1.5, 1.8, 2.2])  # each fund, as a part of its target
 
     multiple = rounded(rng, 7, 9, 1)
     powers = rounded(rng, 5, 7, 1), rounded(rng, 0.3, 0.5, 2), rounded(rng, 0.7, 0.85, 2)
     five = {
-        "fund": (multiple * incomes * funded).round(),
+        "fund": (multiple * incomes * [0.4, 0.6, 1.15, 1.3, 2.2]).round(),
         "income": incomes,
         "contribution_rate": rounded(rng, 0.2, 0.3, 2),
         "later_value": _Utility(*powers, multiple),
         "raises": np.array([1.0, 1.1]),
-        "equity": np.array([0.8, rounded(rng, 1.25, 1.35, 2)]),
+        "equity": np.array([0.5, rounded(rng, 1.45, 1.55, 2)]),
         "chances": np.array([0.4, 0.6]),
-        "bond": rounded(rng, 1.03, 1.05, 2),
+        "bond": rounded(rng, 1.05, 1.08, 2),
     }
     one = five | {"fund": np.array([20.0]), "income": np.array([5.0])}
 
     multiple = round(float(member.targets[-1]), 2)
     paper = {
-        "fund": (multiple * incomes * funded).round(),
+        "fund": (multiple * incomes * [0.4, 0.6, 1.5, 1.8, 2.2]).round(),
         "income": incomes,
         "contribution_rate": member.contribution_rate,
         "later_value": _Utility(4.5, 0.44, 0.88, multiple),

@@ -112,8 +112,11 @@ def _puzzle_case(puzzle: Puzzle, twist: Arguments, rng: np.random.Generator) -> 
 
 def _policy_case(problem: Arguments, rng: np.random.Generator, at_paper: bool) -> Case:
     outcomes, chances = Market.among(problem).futures(len(problem["payments"]), rng)
+    grids = [_FINE_GRID, *_COARSE_GRIDS]
+    if at_paper:  # there the margin is wide enough with one grid, and more would be slow
+        grids = _COARSE_GRIDS[:1]
     solved = []
-    for grid in (_FINE_GRID, *_COARSE_GRIDS):
+    for grid in grids:
         levels, shares = solve(problem, *grid)
         solved += [_between_levels(levels, shares), _nearest_level(levels, shares)]
     achieved = partial(_achieved, problem, outcomes, chances)
