@@ -80,8 +80,8 @@ def gather(given: Sequence[Path]) -> Gathered:
 
     work = []
     for key, student in students.items():
-        last_first = sorted(uploads[key].values(), key=lambda upload: upload.order, reverse=True)
-        work.append(HandedIn(last_first, student))
+        in_order = sorted(uploads[key].values(), key=lambda upload: upload.order)
+        work.append(HandedIn(in_order[::-1], student))
     work += [HandedIn([Upload(file, PurePosixPath(file.path.name))]) for file in plain.values()]
     return Gathered(work, passed_over)
 
@@ -102,7 +102,7 @@ def _in_moodle(file: File) -> tuple[Student, Upload] | None:
             own_path = PurePosixPath(found["own"] or "", *file.path.parts[depth + 1 :])
             if ".." in own_path.parts or not own_path.name:
                 own_path = PurePosixPath(file.path.name)
-            # Of files with the same time, a notebook comes first, as a script is likely to be its helper.
+            # Of files with the same time, a notebook counts as the last, as a script is likely to be its helper.
             order = (*file.saved, file.suffix == ".ipynb")
             return Student(MOODLE, found["name"], found["id"] or ""), Upload(file, own_path, order)
     return None

@@ -151,7 +151,7 @@ def _canvas(name: str, rows: list[Row], separator: str, column: str | None) -> G
     points = [row for row in rows if _column(row, "Points Possible") is not None]
     require(points, f"{name} has no row of Points Possible. Export it from Canvas again.")
     most = _full_marks(points[0][grade], name, headings[grade])
-    students = _by_id(name, rows[1:], _column(headings, "ID") or 0, r"(\d+)")
+    students = _by_id(name, rows[1:], _column(headings, "ID") or 0, r"(\d+)(?:\.0+)?")
     book = Gradebook(
         name, CANVAS, rows, ";" if separator == ";" else ",", grade, students, dict.fromkeys(students, most)
     )
@@ -208,7 +208,7 @@ def _full_marks(text: str, name: str, heading: str) -> float:
 
 
 def _same_person(in_folder: str, in_worksheet: str) -> bool:
-    """A folder's name may have lost some characters, or gained a user's name. So only plain letters are compared."""
+    """A folder's name may have lost characters, gained a user's name, or changed order. So plain letters are compared."""
     names = (unicodedata.normalize("NFC", name).casefold() for name in (in_folder, in_worksheet))
     first, second = (re.sub(r"[^a-z]", "", name) for name in names)
-    return first in second or second in first
+    return first in second or second in first or sorted(first) == sorted(second)

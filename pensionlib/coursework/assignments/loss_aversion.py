@@ -48,7 +48,7 @@ _PUZZLES = [
     # The contribution's timing
     Puzzle([4, 3, 9.2], [1.3, 1], 2, 2, 2, 0.9, [0.5, 1.8], [0.9, 1.1], [0.4, 0.6], 1.0, (1, 5)),
     # The income that it is paid from, and the best share in later years
-    Puzzle([2.4, 5.7, 11.9], [1, 1], 3, 2, 0.33, 0.5, [0.6, 1.8], [1.2, 0.8], [0.2, 0.8], 1.25, (1, 2.4)),
+    Puzzle([2.5, 4.9, 14.3], [1, 1], 3, 2, 0.24, 0.15, [0.6, 1.8], [1.2, 0.8], [0.2, 0.8], 1.25, (1.1, 2.1)),
     # The final target, which outweighs the interim ones
     Puzzle([6, 3.8, 6, 21.1], [1.3, 1.3, 1], 1, 1, 0.3, 0.3, [0.7, 1.6], [1, 1], [0.2, 0.8], 1.25, (1, 5)),
     # The interim targets, which outweigh the final one
@@ -177,8 +177,8 @@ def _puzzle_case(puzzle: Puzzle, twist: Arguments, rng: np.random.Generator) -> 
         "income_growth": nudged(rng, puzzle.income_growth),
         "contribution_rate": float(nudged(rng, puzzle.contribution_rate)),
         "utility": _Utility(rounded(rng, 5, 5.5, 1), 1.0, puzzle.loss_curvature),
-        "interim_weight": float(nudged(rng, puzzle.interim_weight)),
-        "patience": float(nudged(rng, puzzle.patience)),
+        "interim_weight": float(nudged(rng, puzzle.interim_weight, 3)),
+        "patience": float(nudged(rng, puzzle.patience, 3)),
         "equity": np.array(puzzle.equity),
         "surprises": np.array(puzzle.surprises, dtype=float),
         "chances": np.array(puzzle.chances),
