@@ -208,7 +208,7 @@ def _full_marks(text: str, name: str, heading: str) -> float:
 
 
 def _same_person(in_folder: str, in_worksheet: str) -> bool:
-    """A folder's name may have lost characters, gained a user's name, or changed order. So plain letters are compared."""
+    """A folder's name may lose characters, gain a user's name, or change order. So plain letters are compared."""
     names = (unicodedata.normalize("NFC", name).casefold() for name in (in_folder, in_worksheet))
     first, second = (re.sub(r"[^a-z]", "", name) for name in names)
     return first in second or second in first or sorted(first) == sorted(second)

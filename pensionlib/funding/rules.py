@@ -110,7 +110,7 @@ class Targeted(Rule):
 
     def terms(self, rate: float) -> Terms:
         """The rule's linear form, which is the same at any valuation ``rate``."""
-        doubt_share(4, lambda1=self.lambda1, lambda2=self.lambda2)
+        doubt_share(5, lambda1=self.lambda1, lambda2=self.lambda2)
         require(self.lambda1 >= 0 and self.lambda2 >= 0, "lambda1 and lambda2 must be at least 0.")
         return self._held(self.lambda1, self.lambda2)
 

@@ -68,7 +68,7 @@ class TargetedPlan:
         require_positive(target=self.target)
         keep_whole(self, "periods", least=1)
         check_rate(assumed_return=self.assumed_return)
-        doubt_share(4, lambda1=self.lambda1, lambda2=self.lambda2)
+        doubt_share(5, lambda1=self.lambda1, lambda2=self.lambda2)
         require(self.lambda1 >= 0 and self.lambda2 >= 0, "lambda1 and lambda2 must be at least 0.")
         require_not_negative(initial_fund=self.initial_fund)
         if self.cap is not None:
