@@ -64,12 +64,13 @@ lab: setup
 	$(BIN)/python -m pip install --quiet -c requirements.txt jupyterlab
 	$(BIN)/jupyter lab chapters
 
-benchmarks: setup
+benchmarks: book
 	$(BIN)/python -m pip install --quiet -c requirements.txt -e ".[benchmarks]"
 	$(BIN)/python benchmarks/solvers.py
 	$(BIN)/python benchmarks/commands.py
 	$(BIN)/python benchmarks/imports.py
 	$(BIN)/python benchmarks/grading.py
+	$(BIN)/python benchmarks/live.py
 
 clean:
 	rm -rf _build

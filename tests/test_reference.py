@@ -46,7 +46,7 @@ def test_a_docstring_names_every_argument(package):
     missing = []
     for name, thing, arguments in documented(package):
         text = thing.__doc__ or ""
-        heads = " ".join(re.findall(r"(?m)^ *([\w, ]+)$", text))
+        heads = " ".join(re.findall(r"(?m)^ *\*?([\w, ]+)$", text))
         named = {*re.findall(r"\w+", heads), *re.findall(r"``(\w+)``", text), "return"}
         missing += [f"{name}: {each}" for each in arguments if each not in named and each[0] != "_"]
         missing += [name] if len(text) < 10 else []
