@@ -19,6 +19,7 @@ parse:
   myst_enable_extensions: [colon_fence, deflist, dollarmath, substitution]
 
 html:
+  favicon: docs/_static/favicon.svg
   home_page_in_navbar: true
 
 launch_buttons:

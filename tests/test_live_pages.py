@@ -6,6 +6,7 @@ import shlex
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from zipfile import ZipFile
 
 import pytest
 from playwright.sync_api import sync_playwright
@@ -108,6 +109,10 @@ def test_a_link_is_text_and_doubts_are_asked_beside_the_field(open_page):
     page = open_page("sponsor", "#outgo=16&normal_cost=0&valuation_rate=0")
     page.wait_for_selector(".pl-live [role=status]:has-text('used up in 7 years')")
     assert settled(page) == ""
+
+
+def test_python_is_served_as_bytecode(open_page, site):
+    assert "typing.pyc" in ZipFile(site / "_static/live/python_stdlib.zip").namelist()
 
 
 def test_numbers_are_read_as_people_type_them(open_page):

@@ -8,6 +8,7 @@ import pytest
 
 from pensionlib.answers.plain import steps_as_json
 from pensionlib.book.live import runtime
+from pensionlib.book.live.bytecode import with_bytecode
 from pensionlib.book.live.pages import live_pages
 
 SAVER = "synthesis/explore_saver"
@@ -36,6 +37,12 @@ def test_only_a_download_with_the_pinned_hash_is_kept(tmp_path, monkeypatch, pro
         assert (
             runtime.runtime_files(tmp_path) == runtime.runtime_files(tmp_path, may_fetch=False) == {"a.whl": b"right"}
         )
+
+
+def test_a_runtime_that_cannot_be_compiled_is_used_as_it_is(tmp_path):
+    files = {"pyodide.mjs": b"throw 1", "python_stdlib.zip": b"a", runtime.NUMPY_WHEEL: b"b"}
+    assert with_bytecode(files, tmp_path) == files
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_the_steps_reach_the_whole_answer_or_a_refusal():

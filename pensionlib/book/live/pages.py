@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pensionlib.book.live import bundle, form
+from pensionlib.book.live.bytecode import with_bytecode
 from pensionlib.book.live.runtime import Unavailable, runtime_files
 from pensionlib.rerun.catalogue import find
 
@@ -21,8 +22,9 @@ def live_pages(root: Path, names: Iterable[str], may_fetch: bool) -> LivePages:
     notebooks = [notebook for notebook in map(find, names) if form.can_be_live(notebook)]
     if not notebooks:
         return LivePages({}, {})
+    cache = root / "_build" / "runtime"
     try:
-        runtime = runtime_files(root / "_build" / "runtime", may_fetch)
+        runtime = with_bytecode(runtime_files(cache, may_fetch), cache)
     except Unavailable as error:
         notes = {notebook.name: form.without_runtime(notebook.name) for notebook in notebooks}
         return LivePages(notes, {}, f"The explore pages will show the book's example, and have no form: {error}")

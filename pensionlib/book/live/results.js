@@ -104,10 +104,11 @@ function fan(chart, chooser) {
   return [middle, ...band("Middle half", p25, p75, "70"), ...band("Middle 90%", p5, p95, "38")];
 }
 
-function marks({ x, x_mark, y_mark, y_top }) {
+/** Only a chart of chances, in per cent, has a vertical mark. */
+function marks({ x, x_mark, y_mark }) {
   const found = [];
   if (y_mark !== null) found.push(points([x[0], x.at(-1)], [y_mark, y_mark]));
-  if (x_mark !== null) found.push(points([x_mark, x_mark], [0, y_top]));
+  if (x_mark !== null) found.push(points([x_mark, x_mark], [0, 100]));
   return found.map((data) => ({ data, borderColor: "#999999", borderWidth: 1 }));
 }
 
