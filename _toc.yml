@@ -74,6 +74,7 @@ parts:
       - file: docs/data
   - caption: Using the book
     chapters:
+      - file: docs/live
       - file: docs/rerunning
       - file: docs/own-data
       - file: docs/coursework

@@ -152,6 +152,12 @@ def test_the_pdf_has_contents_with_the_right_page_numbers(site, tmp_path, monkey
     assert with_caption.images and "highest rate" in " ".join(texts)
 
 
+def test_the_reference_calls_an_array_an_array(site):
+    pages = [path.read_text("utf-8") for path in site.glob("docs/library/*.html")]
+    assert any("ArrayLike" in page for page in pages)
+    assert not any("dtype" in page for page in pages)
+
+
 def test_search_finds_a_term(visit, site):
     page, faults = visit(site / "index.html")
     page.goto(f"{(site / 'search.html').as_uri()}?q=kurtosis")

@@ -26,12 +26,14 @@ _SUBTITLE = "Five papers on pension funding and saving under investment risk, re
 class Entry(NamedTuple):
     """A page, with its number: 3 for a chapter, 3.1 for a section of it, and none for the opening page.
 
-    ``part`` is the caption of the part that it opens, if it does.
+    ``part`` is the caption of the part that it opens, if it does. ``shared_head`` is the running head of a chapter
+    that is too short to start a page of its own.
     """
 
     name: str
     number: str
     part: str = ""
+    shared_head: str = ""
 
 
 def _entries(contents: Mapping[str, Any]) -> Iterator[Entry]:
@@ -40,7 +42,10 @@ def _entries(contents: Mapping[str, Any]) -> Iterator[Entry]:
     for part in contents.get("parts", [contents]):
         for place, chapter in enumerate(part.get("chapters", [])):
             count += 1
-            yield Entry(chapter["file"], str(count), part.get("caption", "") if place == 0 else "")
+            caption = part.get("caption", "")
+            opened = caption if place == 0 else ""
+            shared_head = "" if "sections" in chapter else caption
+            yield Entry(chapter["file"], str(count), opened, shared_head)
             for within, section in enumerate(chapter.get("sections", []), start=1):
                 yield Entry(section["file"], f"{count}.{within}")
 
@@ -54,7 +59,7 @@ def joined(site: Path) -> str:
     lines: list[str] = []
     sheets: list[str] = []
     heads: list[str] = []
-    for name, number, part in _entries(contents):
+    for name, number, part, shared_head in _entries(contents):
         path = site / f"{name}.html"
         soup: Any = BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
         assets = _with_assets(assets, soup, path)
@@ -68,21 +73,25 @@ def joined(site: Path) -> str:
             lines.append(f'<p class="part">{escape(part)}</p>')
         link = f'<a href="#{anchor(name)}">{escape(title)}</a>'
         lines.append(f'<p class="entry depth-{depth}">{link}<span data-page="{anchor(name)}">000</span></p>')
-        if depth == 1:  # a chapter and its sections share a kind of page, which carries their running head
-            heads.append(
-                f"@page chapter-{len(heads)} {{ @top-left {{ content: {_css_text(book)} }} "
-                f"@top-right {{ content: {_css_text(title)} }} }}"
-            )
+        head = shared_head or title
+        if depth == 1 and (not heads or heads[-1] != head):
+            heads.append(head)
+        # Each running head has its own kind of page, and a change of kind starts a new one.
         kind = f"page: chapter-{len(heads) - 1}"
         sheets.append(f'<div class="sheet depth-{depth}" id="{anchor(name)}" style="{kind}">{article}</div>')
 
+    kinds_of_page = "".join(
+        f"@page chapter-{place} {{ @top-left {{ content: {_css_text(book)} }} "
+        f"@top-right {{ content: {_css_text(head)} }} }}"
+        for place, head in enumerate(heads)
+    )
     title_page = (
         f'<div class="title-page"><p class="title">{escape(book)}</p><p class="subtitle">{_SUBTITLE}</p>'
         f"<p>{escape(config.get('author', ''))}</p><p>Version {__version__}</p></div>"
     )
     return (
         f'<!doctype html><html lang="en" data-theme="light"><meta charset="utf-8"><title>{escape(book)}</title>'
-        f"{''.join(assets.values())}<style>{_STYLE.read_text(encoding='utf-8')}{''.join(heads)}</style>"
+        f"{''.join(assets.values())}<style>{_STYLE.read_text(encoding='utf-8')}{kinds_of_page}</style>"
         f'<body><div class="bd-content">{title_page}<nav class="contents-list"><h1>Contents</h1>{"".join(lines)}</nav>'
         f"{''.join(sheets)}</div></body></html>"
     )

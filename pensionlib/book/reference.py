@@ -10,6 +10,7 @@ from sphinx.config import Config
 _ALIASES = {
     r"~?numpy\.ndarray\[(?:tuple\[[^\]]*\]|~?typing\.Any), ~?numpy\.dtype\[~?numpy\.float64\]\]": "Array",
     r"~?numpy\.ndarray\[(?:tuple\[[^\]]*\]|~?typing\.Any), ~?numpy\.dtype\[[^\]]*\]\]": "Array",
+    r"~?[\w.]*Buffer \| .*?_NestedSequence\[[\w| ]*bytes[\w| ]*\]": "ArrayLike",
     r"~?pensionlib\.[a-z_.]+\.(?=[A-Z])": "",
 }
 
@@ -18,6 +19,7 @@ def connect(app: Sphinx) -> None:
     app.setup_extension("sphinx.ext.napoleon")
     app.connect("config-inited", _configure)
     app.connect("autodoc-process-signature", _with_short_types)
+    app.connect("autodoc-process-docstring", _with_short_field_types, priority=900)  # after napoleon has added them
     app.connect("autodoc-skip-member", _skip_made_up)
 
 
@@ -31,6 +33,13 @@ def _configure(app: Sphinx, config: Config) -> None:
 def _with_short_types(app: Sphinx, *details: Any) -> tuple[str | None, str | None]:
     *_, signature, returned = details
     return _shortened(signature), _shortened(returned)
+
+
+def _with_short_field_types(app: Sphinx, *details: Any) -> None:
+    *_, lines = details
+    for number, line in enumerate(lines):
+        if line.startswith(":vartype "):
+            lines[number] = _shortened(line)
 
 
 def _shortened(text: str | None) -> str | None:
