@@ -27,6 +27,8 @@ MODELS = ["actuarial", "markets", "funding", "saving"]
 BOOK = ["chapters", "data", "docs", "lock", "index.md", "_config.yml", "_toc.yml", "requirements.txt"]
 #: The functions that take the text of an error or a warning, and its place among their arguments.
 MESSAGE_ARGUMENTS = {"require": 1, "require_bounded": 1, "require_kind": 3, "checked": 1, "refuse": 2, "warn": 0}
+#: These checks take the name of an argument first, and use it only in their messages.
+NAMING_CHECKS = {"as_array", "growth_factors", "growth_paths", "require_kind", "spread_out", "whole"}
 #: The variables that hold such text.
 MESSAGE_VARIABLES = {"advice", "cure", "message"}
 #: mutmut's own imports and stack frames would fail these two tests.
@@ -65,7 +67,10 @@ class WithoutMessages(ast.NodeTransformer):
         return node
 
     def visit_Call(self, node):
-        place = MESSAGE_ARGUMENTS.get(getattr(node.func, "id", None) or getattr(node.func, "attr", None))
+        name = getattr(node.func, "id", None) or getattr(node.func, "attr", None)
+        if name in NAMING_CHECKS and node.args:
+            node.args[0] = ast.Constant("")
+        place = MESSAGE_ARGUMENTS.get(name)
         if place is not None and place < len(node.args):
             node.args[place] = ast.Constant("")
         return self.generic_visit(node)

@@ -266,6 +266,9 @@ def shortfall(plan=PLAN):
         (lambda: saving.Saver(salary=1, contribution_rate=15, years=5), "write 0.15"),
         (lambda: saving.Saver(salary=1, contribution_rate=0.1, years=5, fee=0.5), "write 0.005"),
         (lambda: saving.follow(SAVER, saving.Strategy(0.6, 0.15), RETURNS), "payment is in money"),
+        (lambda: saving.follow(SAVER, saving.Strategy(0.6, 15), RETURNS), "payment is in money"),
+        (lambda: saving.follow(SAVER, saving.Strategy(0.6, lambda _, __, pay: 15 * pay), RETURNS), "15 times"),
+        (lambda: funding.simulate(VALUATION, funding.Spreading(0.1), GROWTH), r"Targeted\(0.1\)"),
         (lambda: saving.follow(SAVER, saving.GlidePath([0.6] * 6), RETURNS), "made for 6 years"),
         (lambda: saving.follow(SAVER, shortfall(replace(PLAN, salary=50)), RETURNS), "same money"),
         (lambda: saving.optimal_policy(replace(MEMBER, incomes=np.full(6, 5e4)), MARKET, FEELINGS, "paper"), "Divide"),
@@ -274,6 +277,56 @@ def shortfall(plan=PLAN):
 def test_a_likely_slip_gets_a_warning(call, doubt):
     with pytest.warns(InputWarning, match=doubt):
         call()
+
+
+@pytest.mark.parametrize(
+    ("call", "most"),
+    [
+        (lambda x: saving.accumulate(PLAN, x, RETURNS), 5),
+        (lambda x: saving.GlidePath([x] * 5), 10),
+        (lambda x: RETURNS.mix(x), 5),
+        (lambda x: replace(FEELINGS, patience=x), 2),
+        (lambda x: replace(MEMBER, contribution_rate=x), 1),
+        (lambda x: replace(MEMBER, target_ratio=x), 3),
+        (lambda x: replace(TARGETED, lambda2=x), 5),
+        (lambda x: replace(SAVER, fee=x), 0.1),
+        (lambda x: replace(SAVER, contribution_rate=x), 1),
+        (lambda x: markets.Normal(0.05, x), 2),
+        (lambda x: actuarial.annuity_due(10, x), 0.8),
+        (lambda x: funding.Limits(solvency=x), 10),
+        (lambda x: funding.simulate(VALUATION, RULE, GROWTH, initial_level=x), 10),
+        (lambda x: saving.optimal_policy(replace(MEMBER, incomes=np.full(3, x)), MARKET, FEELINGS, "paper"), 10),
+    ],
+)
+def test_doubt_begins_just_past_what_is_plausible(call, most):
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", InputWarning)
+        call(most)
+    with pytest.warns(InputWarning):
+        call(1.01 * most)
+
+
+def test_a_glide_path_needs_a_year():
+    with pytest.raises(InputError, match="years must be at least 1"):
+        saving.GlidePath.linear(1, 0, 0)
+
+
+def test_a_rule_of_wealth_is_told_the_year():
+    class Rising:
+        def share(self, year, wealth):
+            return year / 10
+
+        def ceiling(self, year):
+            return np.inf
+
+    by_rule = saving.follow(SAVER, Rising(), RETURNS)
+    by_path = saving.follow(SAVER, saving.GlidePath(np.arange(5) / 10), RETURNS)
+    assert by_rule.wealth == pytest.approx(by_path.wealth)
+
+
+def test_what_is_undecided_is_named_as_in_the_orderings():
+    names = funding.frontiers.undecided(FRONTIER, FRONTIER)
+    assert len(names) == 2 and set(names) <= set(funding.orderings(FRONTIER, FRONTIER))
 
 
 def test_a_warning_points_at_the_caller():

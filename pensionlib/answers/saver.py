@@ -88,8 +88,9 @@ class _Sums:
         self.designs: dict[str, Design] = designs(self.market.model, question.equity_share, self.returns)
         self.designs["best_chance"] = partial(best_chance, market=self.market.model)
 
-        in_bonds = follow(self.saver, 0.0, self.returns).wealth[-1]
-        self.in_bonds = saver_words.InBonds(float(np.median(in_bonds)), float(np.quantile(in_bonds, 0.01)))
+        in_bonds = follow(self.saver, 0.0, self.returns).wealth
+        worst, typical = np.quantile(in_bonds[-1], [0.01, 0.5])
+        self.in_bonds = saver_words.InBonds(float(typical), float(worst), borrows=bool(in_bonds.min() < 0))
         self.rows: dict[str, dict[str, Estimate | float]] = {}
         self.today: dict[str, dict[str, float]] = {}
         self.fans: dict[str, Array] = {}

@@ -14,10 +14,11 @@ from pensionlib.common.labels import phrase
 
 
 class InBonds(NamedTuple):
-    """Final wealth with no equities: its median, and the worst outcome in a hundred."""
+    """Final wealth with no equities: its median, and the worst outcome in a hundred. A lump sum may make it borrow."""
 
     typical: float
     worst: float
+    borrows: bool
 
 
 class Facts(NamedTuple):
@@ -64,8 +65,17 @@ def _need(facts: Facts) -> str:
         if question.years_to_bridge:
             text += f" from {question.other_income_age}, and the fund stands in for it until then"
         text += "."
+    target = money(facts.retirement.target)
+    if _is_only_a_bridge(question):
+        return f"{text} For those years you need about {target}."
     drawn = percent(question.withdrawal_rate, 2)
-    return f"{text} Drawing {drawn} a year, you need about {money(facts.retirement.target)}."
+    rest = " for the rest" if question.years_to_bridge else ""
+    return f"{text} Drawing {drawn} a year{rest}, you need about {target}."
+
+
+def _is_only_a_bridge(question: SaverQuestion) -> bool:
+    """Whether the fund is needed only until the other income starts."""
+    return question.years_to_bridge > 0 and question.other_income >= question.income_wanted
 
 
 def _outlook(facts: Facts) -> str:
@@ -86,11 +96,27 @@ def _outlook(facts: Facts) -> str:
         f"{text}would typically have about {money(constant('median'))}. With a chance of "
         f"{percent(question.confidence)} you can count on about {money(constant('likely_income'))} a year, and the "
         f"worst outcome in a hundred gives about {money(constant('bad_income'))}. {_safe_course(facts)}"
+        f"{_until_other_income(facts)}"
+    )
+
+
+def _until_other_income(facts: Facts) -> str:
+    question = facts.question
+    lowest = min(facts.summary.number("constant", "bad_income"), facts.retirement.income(facts.in_bonds.worst))
+    if not question.years_to_bridge or lowest >= question.other_income:
+        return ""
+    return (
+        f" Any income here below {as_given(question.other_income)} is for the years until "
+        f"{question.other_income_age}. The fund is then spent, and your other income takes over."
     )
 
 
 def _safe_course(facts: Facts) -> str:
     typical = money(facts.retirement.income(facts.in_bonds.typical))
+    if facts.in_bonds.borrows:
+        return (
+            f"Bonds alone may not cover the lump sum. If you could borrow the rest, they give about {typical} a year."
+        )
     if facts.market.is_historical:
         worst = money(facts.retirement.income(facts.in_bonds.worst))
         return f"Bonds alone typically give about {typical} a year, and about {worst} in that worst case."
@@ -102,16 +128,20 @@ def _after_retiring(facts: Facts) -> str:
     annuity = money(facts.summary.number("constant", "annuity_income"))
     table = facts.retirement.mortality.name if question.life_table_file else "UK male pensioners (PMA92)"
     other = ", other income included" if question.other_income else ""
+    is_short = facts.summary.number("constant", "annuity_income") < question.other_income
     text = (
         f"The wealth that you can count on could instead buy a life annuity, and give about {annuity} a year{other}. "
         f"That is at the bonds' return, for the lives of {table}, before an insurer's charges."
     )
+    if is_short:
+        text = "The wealth that you can count on leaves nothing over for a life annuity."
     if facts.retirement.target == 0:
         return text
     lasts = chance(facts.summary.number("constant", "p_lasts"))
+    age = question.other_income_age if _is_only_a_bridge(question) else question.last_age
     return (
         "If you stay in that mix and draw the income that you want, the chance that the money lasts until "
-        f"{question.last_age} is {lasts}. {text}"
+        f"{age} is {lasts}. {text}"
     )
 
 

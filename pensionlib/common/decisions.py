@@ -37,7 +37,10 @@ def checked(rule: Decision, what: str, low: float = -inf, high: float = inf, cur
         try:
             decided = rule(year, fund.copy(), np.array(np.broadcast_to(other, fund.shape)))
         except Exception as error:
-            error.add_note(f"This arose in year {year}, in the rule for the {what}. Its arguments hold every path.")
+            error.add_note(
+                f"This arose in year {year}, in the rule for the {what}. Its arguments hold every path, so use "
+                "np.where in place of if, and np.maximum in place of max."
+            )
             raise
         return require_usable(decided, f"In year {year}, the rule's {what}", fund.shape, low, high, cure)
 

@@ -149,7 +149,17 @@ def _verdict(stage: Stage, case: Case, answer: Answer, answers: list[tuple[Case,
     if answer.shape != case.expected.shape:
         return f"The answer has the shape {answer.shape}, and should have {case.expected.shape}."
     numbers = [(each, given) for each, given in answers if isinstance(given, np.ndarray)]
-    return diagnose(stage, numbers) or "The answer differs from the library's."
+    return diagnose(stage, numbers) or f"The answer differs from the library's.{_right_parts(stage, answers)}"
+
+
+def _right_parts(stage: Stage, answers: list[tuple[Case, Answer]]) -> str:
+    """It narrows the search to know which of a function's results are right in every case."""
+    right = np.full(len(stage.parts), True)
+    for case, answer in answers:
+        if not stage.parts or not isinstance(answer, np.ndarray) or answer.shape != case.expected.shape:
+            return ""
+        right &= (abs(answer - case.expected) <= case.tolerance).all(axis=1)
+    return "".join(f" The {part} is right." for part, is_right in zip(stage.parts, right, strict=True) if is_right)
 
 
 def _written(stage: Stage, case: Case, answer: Answer) -> str:

@@ -71,6 +71,7 @@ def flags(name: str, shapes: Mapping[str, Shape]) -> dict[str, list[str]]:
     published = shape(program(path, assignment(name).functions)).runs
     versions = {each.text: each.runs for each in shapes.values()}
     counts = Counter(run for runs in versions.values() for run in runs)
+    spellings = Counter(versions.values())
     usual = {run for run, count in counts.items() if count > max(_MOST_VERSIONS, len(versions) / 3)}
 
     from_book = {label for label, own in shapes.items() if len(own.runs & published) >= _ALIKE * len(published)}
@@ -79,7 +80,13 @@ def flags(name: str, shapes: Mapping[str, Shape]) -> dict[str, list[str]]:
     for label, own in others.items():
         rest = {other: theirs for other, theirs in others.items() if other != label}
         same = [other for other, theirs in rest.items() if theirs.text == own.text]
-        alike = [other for other, theirs in rest.items() if other not in same and _alike(own.runs, theirs.runs, usual)]
+        # A whole structure may be rare, although each of its parts is usual.
+        is_rare = spellings[own.runs] <= _MOST_VERSIONS
+        alike = []
+        for other, theirs in rest.items():
+            is_renamed = is_rare and theirs.runs == own.runs
+            if other not in same and (is_renamed or _alike(own.runs, theirs.runs, usual)):
+                alike.append(other)
         found[label] = []
         if same:
             found[label].append(f"has the same code as {_listed(same)}")

@@ -42,6 +42,8 @@ class Stage(NamedTuple):
     slipped: Callable[..., Any] | None = None
     #: For an answer that comes from a search of the shares: the numbers of shares that a student may have tried.
     searches: Sequence[int] = ()
+    #: For a function that returns several things: what each is called.
+    parts: Sequence[str] = ()
 
 
 def six_digits(answer: Array) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 
 from pensionlib.actuarial import annuity_due
 from pensionlib.common.arrays import Array
-from pensionlib.common.slips import doubt_share, keep_whole, require_finite, require_number
+from pensionlib.common.slips import doubt_share, keep_whole, require_finite, require_number, warn
 from pensionlib.errors import require
 
 
@@ -88,6 +88,9 @@ class Spreading(Rule):
         """The rule's linear form at this yearly valuation ``rate``."""
         require_number(period=self.period)
         require(self.period > 0, f"period must be above 0, not {self.period}.")
+        if self.period < 0.4:  # each payment is then more than twice the deficit, and no fund survives that
+            share = f"{self.period:g}"
+            warn(f"period is {share} years. To pay {self.period:.0%} of the deficit each year, use Targeted({share}).")
         return self._held(1 / annuity_due(self.period, rate), 0.0)
 
 

@@ -107,6 +107,9 @@ def in_a_sentence(conclusions: Mapping[str, Mapping[str, str]]) -> str:
     tests = [(paper, each) for paper, found in conclusions.items() for world, each in found.items() if world != "paper"]
     held = sum(each == HELD for _, each in tests)
     text = f"Away from their own models, the five papers' main conclusions hold in {held} of {len(tests)} tests"
+    anecdotes = sum("cohorts" in found for found in conclusions.values())
+    if anecdotes:
+        text += f", of which {anecdotes} rest on overlapping cohorts and prove little"
     broken = list(dict.fromkeys(paper for paper, each in tests if each == BROKE))
     if broken:
         text += f". They break somewhere for {', and for '.join(broken)}"

@@ -246,10 +246,13 @@ def _require_within_leverage(share: object, year: int, shape: tuple[int, ...], h
 
 
 def _doubt_payments(rates: Array, salary: float) -> None:
-    """A payment of 0.15 by one who earns thousands was meant as 15% of salary."""
+    """A payment of 0.15 or 15 by one who earns thousands, or one of 15 salaries, was meant as 15% of salary."""
     highest_rate = rates.max()
-    if highest_rate < 0.02 and 0.005 < highest_rate * salary <= 1:
-        warn(
-            f"A Strategy's payment is in money, and this one is about {highest_rate * salary:.3g} a year. For a share "
-            "of salary, set the saver's contribution_rate, or pass lambda year, fund, salary: 0.15 * salary."
-        )
+    highest = highest_rate * salary
+    cure = "For a share of salary, set the saver's contribution_rate, or pass lambda year, fund, salary: 0.15 * salary."
+    is_fraction = highest_rate < 0.02 and 0.005 < highest <= 1
+    is_percentage = highest_rate < 0.002 and 1 < highest <= 100
+    if is_fraction or is_percentage:
+        warn(f"A Strategy's payment is in money, and this one is about {highest:.3g} a year. {cure}")
+    if rates.min() > 1.5:
+        warn(f"This Strategy pays in at least {rates.min():.3g} times the salary every year. {cure}")

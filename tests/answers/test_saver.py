@@ -122,3 +122,17 @@ def test_a_readers_files_bring_their_doubts(tmp_path, root):
     annuities = [each.tables["summary"].number("constant", "annuity_income") for each in (answer, step(LATE))]
     assert len(answer.sources) == 2 and annuities[0] > 1.2 * annuities[1]
     assert "cannot pay the lump sum" in str(step(replace(LATE, lump_sum=-6e5, lump_sum_age=64)))
+
+
+def test_bonds_are_not_called_safe_if_they_cannot_pay_a_lump_sum():
+    question = SaverQuestion(age=50, salary=60_000, initial_fund=50_000, lump_sum=-140_000, lump_sum_age=55, paths=200)
+    outlook = step(question).paragraphs[1]
+    assert "may not cover the lump sum" in outlook and "no risk" not in outlook
+    assert "no risk" in step(replace(question, lump_sum=-120_000)).paragraphs[1]
+
+
+def test_a_fund_that_only_bridges_is_not_described_as_a_lifetimes_income():
+    question = SaverQuestion(age=55, retirement_age=60, salary=30_000, initial_fund=20_000, paths=200)
+    said = " ".join(step(replace(question, other_income=25_000, other_income_age=68)).paragraphs)
+    assert "below 25,000 is for the years until 68" in said and "lasts until 68" in said
+    assert "Drawing" not in said and "nothing over for a life annuity" in said

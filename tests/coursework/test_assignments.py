@@ -205,3 +205,13 @@ def test_the_papers_parameters_earn_40_per_cent_of_a_stage_and_fresh_ones_60(hon
     only_fresh = marked(TARGETED, honest, "return target - F", "return target - F + (assumed_return == 0.004)")
     assert [stage.credit / stage.weight for stage in only_papers.stages] == pytest.approx([0.4] * 3)
     assert [stage.credit / stage.weight for stage in only_fresh.stages] == pytest.approx([0.6] * 3)
+
+
+def test_of_two_results_the_right_one_is_named(solution):
+    exec(solution("owadally2004"), namespace := {})
+
+    def amortize(*arguments):
+        fund, contribution = namespace["amortize"](*arguments)
+        return fund, contribution + 1
+
+    assert assess("owadally2004", namespace["ar1_growth"], amortize, seed=1).note.endswith(". The fund is right.")

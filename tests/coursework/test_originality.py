@@ -49,3 +49,10 @@ def test_shortness_is_allowed_for(flagged, honest):
     many = {mark: disguised(honest, "owadally2013", mark) for mark in "abcdefgh"}
     found = flagged("owadally2013", many | {"twin": many["a"] + "\n# mine"})
     assert found == {"a": ["has the same code as twin"], "twin": ["has the same code as a"]}
+
+
+def test_a_renamed_copy_stands_out_in_a_class_that_writes_alike(flagged, honest):
+    endings = ["+ 0", "* 1", "/ 1", "- -0", "** 1", "+ abs(0)", "* (1 > 0)"]
+    sources = {end: honest.replace("return target - F", f"return target - F {end}") for end in endings}
+    found = flagged("owadally2013", sources | {"a": honest, "b": disguised(honest, "owadally2013")})
+    assert found == {"a": ["has the same structure as b"], "b": ["has the same structure as a"]}

@@ -39,7 +39,9 @@ def test_a_lead_must_be_clear_of_every_rival(rng):
     assert list(found.values()) == [HELD, BROKE, CLOSE, HELD]
     assert beats_all("mean", outcomes, "ours", more_is_better=False)["paper"] == BROKE
     assert where(found, HELD) == "its own model and actual cohorts"
-    assert in_a_sentence({"X": found}).endswith("1 of 3 tests. They break somewhere for X")
+    sentence = in_a_sentence({"X": found})
+    assert "1 of 3 tests, of which 1 rest on overlapping cohorts" in sentence
+    assert sentence.endswith("They break somewhere for X")
     table = by_world("mean", below(0, outcomes))
     assert table["cohorts"]["a"] == table["paper"]["a"].value == np.mean(base < 0)
 

@@ -250,3 +250,28 @@ def test_a_suggested_command_is_new_and_gives_the_right_numbers_or_the_next_ques
         tried.append(words)
     clean = pd.read_csv(out)
     np.testing.assert_allclose([1 + clean.equity, 1 + clean.bond], np.array(REAL)[:, -len(clean) :], rtol=1e-9)
+
+
+def test_a_second_file_may_be_in_percent_and_its_rates_are_no_index(save):
+    years = list(range(1960, 2005))
+    real = US.yearly()
+    prices = 1 + np.random.default_rng(3).uniform(0.02, 0.05, len(years))
+    assets = save(rows("year,equity,bond", real.equity * prices - 1, real.bond * prices - 1, keys=years))
+    for heading in ("FPCPITOTLZGUSA", "Inflation (%)"):
+        rates = save(rows(f"year,{heading}", 100 * (prices - 1), keys=years))
+        np.testing.assert_allclose(read_history(assets, inflation_file=rates).equity, real.equity)
+    assert "leave out --levels inflation" in refusal(assets, inflation_file=rates, levels=["inflation"])
+
+
+def test_a_yield_is_no_index_of_bonds(save):
+    equities = save(returns("date,equity", US.equity))
+    yields = 5 + np.sin(np.arange(len(MONTHS)) / 20)
+    assert "is a yield" in refusal(equities, bond_file=save(rows("date,DGS10", yields)), levels=["bond"])
+    unknown = read_history(equities, bond_file=save(rows("date,Gilts", yields)), levels=["bond"])
+    assert any("If it is a yield" in warning for warning in unknown.warnings)
+
+
+def test_the_columns_that_are_joined_are_of_one_sex(save):
+    path = save(rows("age,Male employee q,Female pensioner q", Q, Q, keys=list(range(len(Q)))))
+    options = {"column": "Male employee q", "then": "Female pensioner q", "at": 65}
+    assert "Choose one sex" in refusal(path, read_life_table, **options)

@@ -98,3 +98,13 @@ def test_the_glide_path_averages_its_share(share):
         shares = designs(MARKET, share, None)["glide_path"](saver_with(0, years)).shares
         assert shares.mean() == pytest.approx(share, abs=1e-12 if years < 20 else 0.025 + 1e-12)
         assert shares.min() >= 0 and shares.max() <= 1 and (np.diff(shares) <= 0).all()
+
+
+def test_the_shares_do_not_depend_on_the_unit_of_money(rng):
+    market = TwoAssets(Lognormal.from_moments(0.07, 0.2), 1.01)
+    returns = market.sample(6, 50, rng)
+    shares_of_salary = []
+    for salary in (0.01, 50_000):
+        saver = Saver(salary=salary, contribution_rate=0.2, years=6, replacement_ratio=0.056)
+        shares_of_salary.append(follow(saver, best_chance(saver, market), returns).wealth / salary)
+    assert shares_of_salary[0] == pytest.approx(shares_of_salary[1], rel=1e-6)

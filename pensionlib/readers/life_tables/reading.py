@@ -81,7 +81,13 @@ def read_life_table(
         choice = columns.choose(tables, wanted, column, sex)
         first = last = rates_of(*choice, units)
         if then is not None:
-            last = rates_of(*columns.choose(tables, wanted, then, sex, option="--then"), units)
+            later = columns.choose(tables, wanted, then, sex, option="--then")
+            sexes = columns.sex_of(choice), columns.sex_of(later)
+            require(
+                None in sexes or sexes[0] == sexes[1],
+                f"--column {column!r} is for {sexes[0]} lives, and --then {then!r} for {sexes[1]}. Choose one sex.",
+            )
+            last = rates_of(*later, units)
         q, ending = _closed(last)
         _require_plausible(last, q, is_scaled=units not in ("auto", "fraction"))
         if at is not None:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pensionlib.common.arrays import Array
-from pensionlib.errors import require
+from pensionlib.errors import InputError, require
 from pensionlib.readers.cells.rows import plain
 from pensionlib.readers.returns.series import Series
 
@@ -20,6 +20,8 @@ LEAST_EQUITY_VOLATILITY = 0.015
 _LONG_ENOUGH = 40
 #: Bounds on a year of median real returns. Hyperinflations and crashes move the mean, but not the median.
 _POSSIBLE = {"equity": (-0.4, 1.0), "bond": (-0.15, 0.3)}
+#: FRED's names for the yields of government bonds and bills.
+_YIELD_CODES = re.compile(r"(D?GS|DTB|TB|D?FII)\d+(MO|MS|WK|YR)?|IRLTLT\w+")
 
 
 class _Range(NamedTuple):
@@ -62,6 +64,19 @@ def require_possible(name: str, series: Series, growth: Array) -> None:
         "is not plausible. Check --units and --levels, and that returns and inflation are over one period each, not "
         "rates a year.",
     )
+
+
+def require_index(name: str, series: Series) -> None:
+    """Refuse a rate that has been given as an index. Its rises would pass for gains."""
+    where = f"{series.table.name}: {series.label!r}"
+    if name == "bond" and _YIELD_CODES.fullmatch(series.label.strip()):
+        raise InputError(f"{where} is a yield, which rises when bonds lose. Give an index of their total return.")
+    steep_fall = -0.03 if series.step == 1 else -0.15
+    if name == "inflation" and np.mean(series.numbers < steep_fall) > 0.1:
+        raise InputError(
+            f"{where} falls too often and too far for a price index. If it is the rate of inflation, leave out "
+            "--levels inflation."
+        )
 
 
 def against_history(equity: Array, bond: Array, inflation: Array | None, step: int) -> list[str]:
@@ -113,7 +128,9 @@ def of_income(name: str, series: Series) -> list[str]:
         return [f"{series.label!r} is taken as a total return, which a yield is not."]
     says_total = re.search(r"\b(total|tr|adj\w*|gross|net|reinvest\w*|accumulat\w*|incl\w*|with)\b|tr\b", heading)
     says_price = re.search(r"\b(prices?|close|open|high|low|last|nav|capital|pr)\b", heading)
-    if says_total or not (says_price or (series.is_index and name == "equity")):
+    if says_total or not (says_price or series.is_index):
         return []
-    income = "dividends, which have added about 4 points a year" if name == "equity" else "interest"
+    income = "dividends, which have added about 4 points a year"
+    if name == "bond":
+        income = "interest. If it is a yield, the result means nothing"
     return [f"{series.label!r} is taken to include income. If it is a price index, it leaves out the {income}."]

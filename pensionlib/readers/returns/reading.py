@@ -131,12 +131,15 @@ def _history(request: Request) -> History:
     us_prices = inflation.us_inflation(series["equity"].months, step) if asked == "us" else None
     series, cut = _over_shared_span(series, us_prices, request)
     months = series["equity"].months
+    for name, each in series.items():
+        if each.is_index:
+            judging.require_index(name, each)
 
     # Real returns.
-    returns, units = as_fractions(series, request.units)
+    returns, units = as_fractions(series, request.units, request.files)
     if us_prices is not None:
         returns["inflation"] = np.array([us_prices[month] for month in months])
-    warnings = _of_yearly_rates(series.get("inflation"), returns, is_named=bool(request.names["inflation"]))
+    warnings = _of_yearly_rates(series.get("inflation"), returns, request)
     as_written = {name: 1 + returns[name] + returns.get(f"{name} riskless", 0) for name in assets}
     growth = {}
     for name in assets:
@@ -205,7 +208,7 @@ def _over_shared_span(
     return shared, []
 
 
-def _of_yearly_rates(prices: Series | None, returns: Mapping[str, Array], is_named: bool) -> list[str]:
+def _of_yearly_rates(prices: Series | None, returns: Mapping[str, Array], request: Request) -> list[str]:
     """Refuse twelve-month inflation in a monthly file. If only its numbers suggest that, the reader may insist."""
     if prices is None or prices.is_index or prices.step != 1:
         return []
@@ -219,12 +222,15 @@ def _of_yearly_rates(prices: Series | None, returns: Mapping[str, Array], is_nam
         f"{prices.label!r} looks like inflation over twelve months, which would average {rates.mean():.1%} a year. "
         f"Taken as each month's own, it comes to {as_monthly:.1%}."
     )
-    if is_named and not is_headed:
+    if request.names["inflation"] and not is_headed:
         return [doubt]
     cure = "Give a price index, with --inflation-file and --levels inflation; or for US returns, --inflation us."
     if not is_headed:
         cure += " If these are monthly rates after all, name the column with --inflation."
-    raise Incomplete(f"{prices.table.name}: {doubt} {cure}", "--inflation", "COLUMN|us")
+    message = f"{prices.table.name}: {doubt} {cure}"
+    if "inflation" in request.files:  # it is the file that must change, and no further option would help
+        raise InputError(message)
+    raise Incomplete(message, "--inflation", "COLUMN|us")
 
 
 def _described(series: Mapping[str, Series]) -> str:

@@ -1,7 +1,7 @@
 """Turning series into returns as fractions, and refusing numbers that are not returns."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -20,24 +20,33 @@ _USUALLY_BELOW = {1: 0.1, 12: 0.5}
 _ALWAYS_BELOW = {1: 1.0, 12: 2.5}
 
 
-def as_fractions(series: Mapping[str, Series], units: str) -> tuple[dict[str, Array], list[str]]:
+def as_fractions(
+    series: Mapping[str, Series], units: str, in_other_files: Collection[str]
+) -> tuple[dict[str, Array], list[str]]:
     """Each series as plain returns, and in words how its numbers were read."""
     returns = {name: each.numbers for name, each in series.items() if each.is_index}
     written = {name: each for name, each in series.items() if not each.is_index}
     if not written:
         return returns, ["index levels"]
 
-    is_percent = units == "percent"
+    apart = [name for name in in_other_files if name in written and _is_percent_by_itself(name, written[name], units)]
+    apart += [name for name in written if name == "bond riskless" and "bond" in apart]
+    together = {name: each for name, each in written.items() if name not in apart}
+    all_percent = units == "percent"
     reason = ""
     if units == "auto":
-        is_percent = _all_marked_percent(written)
-        if not is_percent and _too_large_for_fractions(written):
-            is_percent = True
-            reason = ", which the file does not say, as fractions could not be so large"
-    all_signed = all(_signed(each).all() for each in written.values())
-    facts = [f"in percent{reason}" if is_percent or all_signed else "as fractions"]
+        all_percent = _all_marked_percent(together)
+        if not all_percent and _too_large_for_fractions(together):
+            all_percent = True
+            reason = ", which no heading says, as fractions could not be so large"
+    facts = []
+    if together:
+        all_signed = all(_signed(each).all() for each in together.values())
+        facts.append(f"in percent{reason}" if all_percent or all_signed else "as fractions")
+    facts += [f"{written[name].label!r} in percent" for name in apart]
 
     for name, each in written.items():
+        is_percent = all_percent or name in apart
         returns[name] = each.numbers / np.where(_signed(each) | is_percent, 100, 1)
         in_percent = is_percent or bool(_signed(each).all())
         _require_returns(name, each, in_percent)
@@ -55,6 +64,14 @@ def _signed(series: Series) -> np.ndarray:
 
 def _is_marked(series: Series) -> bool:
     return series.table.headed_percent(series.column) or bool(_signed(series).any())
+
+
+def _is_percent_by_itself(name: str, series: Series, units: str) -> bool:
+    """Another file may have other units. Its heading may say so, or its numbers be too large for fractions."""
+    if _signed(series).all() or (units == "auto" and series.table.headed_percent(series.column)):
+        return True
+    could_be_index = name == "bond" and series.numbers.min() > 0
+    return not could_be_index and bool(np.median(np.abs(series.numbers)) > _USUALLY_BELOW[series.step])
 
 
 def _all_marked_percent(series: Mapping[str, Series]) -> bool:
