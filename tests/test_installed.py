@@ -50,7 +50,8 @@ def test_every_command_works_from_a_wheel(root, small_book, tmp_path_factory):
     call(pensionlib, "run", "cairns1994/explore", "-p", "period", "7", "--out", "run")
     assert json.loads((tmp_path / "run/run.json").read_bytes())["parameters"]["period"] == 7
     call(pensionlib, "sweep", "cairns1994/explore", "-g", "period", "5,7", "--out", "sweep")
-    assert "reproduced" in call(pensionlib, "check", "cairns1994")
+    for path in root.glob("lock/*/*.csv"):
+        assert (site / "pensionlib/_book" / path.relative_to(root)).read_bytes() == path.read_bytes()
 
     nbformat.write(
         new_notebook(cells=[new_code_cell("import pensionlib; print(pensionlib.__file__)")]), tmp_path / "own.ipynb"
@@ -61,6 +62,7 @@ def test_every_command_works_from_a_wheel(root, small_book, tmp_path_factory):
     call(pensionlib, "init", "copy")
     assert (tmp_path / "copy/data/markets/wilkie.csv").read_bytes() == (root / "data/markets/wilkie.csv").read_bytes()
     shutil.rmtree(small_book / "pensionlib")
+    assert "reproduced" in call(pensionlib, "check", cwd=small_book)
     call(pensionlib, "build", cwd=small_book)
     assert "reproduced" in (small_book / "_build/html/index.html").read_text(encoding="utf-8")
     assert installed() == before

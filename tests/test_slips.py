@@ -291,6 +291,7 @@ def test_a_likely_slip_gets_a_warning(call, doubt):
         (lambda x: replace(TARGETED, lambda2=x), 5),
         (lambda x: replace(SAVER, fee=x), 0.1),
         (lambda x: replace(SAVER, contribution_rate=x), 1),
+        (lambda x: PLAN.target(0.5, x), 1),
         (lambda x: markets.Normal(0.05, x), 2),
         (lambda x: actuarial.annuity_due(10, x), 0.8),
         (lambda x: funding.Limits(solvency=x), 10),
@@ -304,6 +305,19 @@ def test_doubt_begins_just_past_what_is_plausible(call, most):
         call(most)
     with pytest.warns(InputWarning):
         call(1.01 * most)
+
+
+def test_what_lies_at_an_edge_is_taken_in_silence():
+    in_thousands = replace(SAVER, salary=50)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", InputWarning)
+        assert saving.follow(in_thousands, saving.Strategy(0.6, 10), RETURNS).rates[0, 0] == 0.2
+        saving.follow(SAVER, saving.QuadraticShortfall.for_goal(PLAN, MARKET, 1.05 * PLAN.salary), RETURNS)
+        assert actuarial.LifeTable("t", 60, [0, 0, 1]).annuity_due(60, 0) == 3
+    assert MODEL.growth_at([0, 1]) == pytest.approx(MODEL.growth_at(np.array([0.0, 1.0])))
+    assert saving.accumulate(PLAN, saving.Strategy(0.6), RETURNS)[0] == pytest.approx(
+        saving.accumulate(PLAN, 0.6, RETURNS)[0]
+    )
 
 
 def test_a_glide_path_needs_a_year():
@@ -409,6 +423,8 @@ def test_results_have_short_reprs():
     futures = MEMBER.sample(MARKET, 500, RNG)
     results = [policy, futures, MEMBER.simulate(policy, futures), shortfall(), saving.follow(SAVER, 0.6, RETURNS)]
     results += [HISTORY, TABLE, MEMBER, funding.simulate(VALUATION, RULE, GROWTH), TARGETED.moments(MODEL)]
+    results += [markets.Economy(FORCE, FORCE, FORCE, FORCE).sample(5, 500, RNG)]
+    results += [markets.wilkie("uk").project(5, 500, RNG)]
     assert max(len(repr(result)) for result in results) < 200
     assert (
         repr(futures)

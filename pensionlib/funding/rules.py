@@ -88,7 +88,7 @@ class Spreading(Rule):
         """The rule's linear form at this yearly valuation ``rate``."""
         require_number(period=self.period)
         require(self.period > 0, f"period must be above 0, not {self.period}.")
-        if self.period < 0.4:  # each payment is then more than twice the deficit, and no fund survives that
+        if self.period < 0.3:  # each payment is then over three times the deficit, and no fund survives that
             share = f"{self.period:g}"
             warn(f"period is {share} years. To pay {self.period:.0%} of the deficit each year, use Targeted({share}).")
         return self._held(1 / annuity_due(self.period, rate), 0.0)

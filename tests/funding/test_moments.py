@@ -115,3 +115,19 @@ def test_the_steadiest_policy_beats_a_search(largest_sd):
         scale = (mean_fund / found.mean_fund) ** 2  # variances go with the square of the mean
         rivals += [found.var_contribution * scale] * bool(found.var_fund * scale <= largest_sd**2)
     assert best.moments.var_contribution <= min(rivals) * 1.0001 < best.moments.var_contribution * 1.03
+
+
+def test_the_mean_may_settle_although_the_variance_does_not():
+    """Under spreading, the fund is a sum of what each past year left, and each term's mean is a lognormal's."""
+    market, rule = AR1(Lognormal.from_moments(0.05, 0.2), 0.3), Spreading(16)
+    valuation = balanced(1, 0.05, 0.1)
+    found = long_run(valuation, rule, market)
+
+    k = rule.terms(0.05).on_deficit
+    spans = np.arange(1, 4000)
+    lags = 0.3 ** np.arange(1, 3999)
+    variances = spans + 2 * np.append(0, np.cumsum(np.cumsum(lags)))
+    log_terms = (spans - 1) * np.log(1 - k) + spans * market.marginal.mean_log
+    terms = np.exp(log_terms + market.marginal.volatility**2 * variances / 2)
+    assert found.var_fund == np.inf
+    assert found.mean_fund == pytest.approx((k + valuation.normal_cost - 0.1) * terms.sum(), rel=1e-6)
