@@ -1,3 +1,5 @@
+from importlib import import_module
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -131,3 +133,13 @@ def test_the_mean_may_settle_although_the_variance_does_not():
     terms = np.exp(log_terms + market.marginal.volatility**2 * variances / 2)
     assert found.var_fund == np.inf
     assert found.mean_fund == pytest.approx((k + valuation.normal_cost - 0.1) * terms.sum(), rel=1e-6)
+
+
+def test_the_mean_alone_is_the_mean_that_comes_with_the_variance(monkeypatch):
+    market = AR1(MARKET, 0.3)
+    with_variance = long_run(PLAN, Amortization(5), market)
+    module = import_module("pensionlib.markets.long_run")
+    both = module._autocorrelated
+    monkeypatch.setattr(module, "_autocorrelated", lambda steps, kernels, is_stable: both(steps, kernels, False))
+    alone = long_run(PLAN, Amortization(5), market)
+    assert alone.var_fund == np.inf and alone.mean_fund == pytest.approx(with_variance.mean_fund)
