@@ -86,7 +86,7 @@ def best_over_shares(
 def step_case(step: Callable[..., Array], arguments: Arguments, at_paper: bool = False) -> Case:
     """The tolerance admits any search of the shares that is as fine as steps of a tenth."""
     expected = step((), shares=1001, **arguments)
-    errors = [np.abs(step((), shares=count, **arguments) - expected) for count in (11, 12, 13, 21)]
+    errors = [np.abs(step((), shares=count, **arguments) - expected) for count in range(11, 31)]
     return Case(arguments, expected, at_paper, 2 * np.max(errors, axis=0) + 2e-4 * np.abs(expected) + 1e-9)
 
 
