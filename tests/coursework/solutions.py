@@ -294,6 +294,9 @@ LOSS_AVERSION_GRIDS = [
     'np.linspace(0, 250, 131), np.linspace(0.5, 11.5, 12), 11, "linear"',
     'np.linspace(0, 200, 120), np.geomspace(1, 10, 23), 13, "nearest"',
     'np.linspace(0, 200, 301), np.linspace(1, 10, 25), 21, "linear"',
+    'np.linspace(0, 200, 101), np.linspace(1, 10, 10), 51, "nearest"',
+    'np.linspace(0, 200, 111), np.linspace(1, 10, 11), 15, "afresh"',
+    'np.linspace(0, 200, 201), np.linspace(1, 10, 10), 21, "afresh"',
 ]
 LOSS_AVERSION_BENDS = [
     ("fund + contribution_rate * income, r)", "fund, r)"),
@@ -365,18 +368,6 @@ def solve(payments, goal, equity, chances, bond, tax=0.0):
 """
 )
 LOSS_AVERSION_HELD_LEVEL = LOSS_AVERSION.replace("lines((f, y))", "lines((np.clip(f, 0, 200), np.clip(y, 1, 10)))")
-LOSS_AVERSION_BY_SPLINES = LOSS_AVERSION.replace(
-    "def solve(",
-    """
-from scipy.interpolate import RectBivariateSpline
-
-straight = table
-
-def table(values, method="spline"):
-    return RectBivariateSpline(FUNDS, INCOMES, values).ev if method == "spline" else straight(values)
-
-def solve(""",
-)
 
 
 def changed(source, old, new):
@@ -396,7 +387,7 @@ RIGHT = {
     "cairns1994": [SPREADING],
     "owadally2004": [AMORTIZING],
     "forsyth2019": [*_on_grids(SHORTFALL, SHORTFALL_GRIDS), SHORTFALL_AFTER_PAYING],
-    "blake2011": [*_on_grids(LOSS_AVERSION, LOSS_AVERSION_GRIDS), LOSS_AVERSION_HELD_LEVEL, LOSS_AVERSION_BY_SPLINES],
+    "blake2011": [*_on_grids(LOSS_AVERSION, LOSS_AVERSION_GRIDS), LOSS_AVERSION_HELD_LEVEL],
 }
 BENDS = {
     "owadally2013": TARGETING_BENDS,

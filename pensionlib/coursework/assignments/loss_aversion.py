@@ -47,8 +47,10 @@ class Puzzle(NamedTuple):
 _PUZZLES = [
     # The contribution's timing
     Puzzle([4, 3, 9.2], [1.3, 1], 2, 2, 2, 0.9, [0.5, 1.8], [0.9, 1.1], [0.4, 0.6], 1.0, (1, 5)),
-    # The income that it is paid from, and the best share in later years
-    Puzzle([2.5, 4.9, 14.3], [1, 1], 3, 2, 0.24, 0.15, [0.6, 1.8], [1.2, 0.8], [0.2, 0.8], 1.25, (1.1, 2.1)),
+    # The income that it is paid from
+    Puzzle([3, 4.6, 10.5], [1.3, 1], 3, 2, 0.5, 0.3, [0.6, 1.4], [0.9, 1.1], [0.3, 0.7], 1.15, (1, 5)),
+    # The best share in later years
+    Puzzle([4.5, 2.4, 8.9], [1.3, 0.8], 1, 2, 0.2, 0.2, [0.5, 1.8], [1.2, 0.8], [0.2, 0.8], 1.15, (4, 5)),
     # The final target, which outweighs the interim ones
     Puzzle([6, 3.8, 6, 21.1], [1.3, 1.3, 1], 1, 1, 0.3, 0.3, [0.7, 1.6], [1, 1], [0.2, 0.8], 1.25, (1, 5)),
     # The interim targets, which outweigh the final one
