@@ -3,6 +3,8 @@
 import re
 from typing import Any
 
+from docutils import nodes
+from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
@@ -13,6 +15,7 @@ _ALIASES = {
     r"~?[\w.]*Buffer \| .*?_NestedSequence\[[\w| ]*bytes[\w| ]*\]": "ArrayLike",
     r"~?pensionlib\.[a-z_.]+\.(?=[A-Z])": "",
 }
+_PROPERTY_ARRAY = re.compile(r": ndarray.*\]")
 
 
 def connect(app: Sphinx) -> None:
@@ -20,6 +23,7 @@ def connect(app: Sphinx) -> None:
     app.connect("config-inited", _configure)
     app.connect("autodoc-process-signature", _with_short_types)
     app.connect("autodoc-process-docstring", _with_short_field_types, priority=900)  # after napoleon has added them
+    app.connect("doctree-read", _with_short_property_types)
     app.connect("autodoc-skip-member", _skip_made_up)
 
 
@@ -40,6 +44,13 @@ def _with_short_field_types(app: Sphinx, *details: Any) -> None:
     for number, line in enumerate(lines):
         if line.startswith(":vartype "):
             lines[number] = _shortened(line)
+
+
+def _with_short_property_types(app: Sphinx, page: nodes.document) -> None:
+    """A property's type passes through neither of the events above, so it is shortened on the page."""
+    for annotation in page.findall(addnodes.desc_annotation):
+        if _PROPERTY_ARRAY.fullmatch(annotation.astext()):
+            annotation[:] = [nodes.Text(": Array")]
 
 
 def _shortened(text: str | None) -> str | None:

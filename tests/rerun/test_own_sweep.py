@@ -102,7 +102,9 @@ def test_a_closed_terminal_ends_every_process(own_notebook, tmp_path, words):
     path = own_notebook("k = 1", "import subprocess\nsubprocess.run('touch started; sleep 100', shell=True)")
     path.write_text(path.read_text().replace("import subprocess", "import subprocess; summary = None"))
     command = [sys.executable, "-m", "pensionlib", words[0], path, *words[1:], "--out", tmp_path / "out"]
+    inherited = signal.signal(signal.SIGHUP, signal.SIG_DFL)  # these tests may themselves run under nohup
     process = psutil.Popen(command, stderr=subprocess.PIPE, text=True)
+    signal.signal(signal.SIGHUP, inherited)
     while process.poll() is None and not path.with_name("started").exists():
         time.sleep(0.02)
     started = process.children(recursive=True)
