@@ -123,18 +123,23 @@ def _safe_course(facts: Facts) -> str:
     return f"Bonds alone give about {money(facts.in_bonds.typical)}, or {typical} a year, with no risk in this model."
 
 
-def _after_retiring(facts: Facts) -> str:
+def _annuity(facts: Facts) -> str:
     question = facts.question
-    annuity = money(facts.summary.number("constant", "annuity_income"))
+    income = facts.summary.number("constant", "annuity_income")
+    if income < question.other_income:
+        return "The wealth that you can count on leaves nothing over for a life annuity."
+    annuity = money(income)
     table = facts.retirement.mortality.name if question.life_table_file else "UK male pensioners (PMA92)"
     other = ", other income included" if question.other_income else ""
-    is_short = facts.summary.number("constant", "annuity_income") < question.other_income
-    text = (
+    return (
         f"The wealth that you can count on could instead buy a life annuity, and give about {annuity} a year{other}. "
         f"That is at the bonds' return, for the lives of {table}, before an insurer's charges."
     )
-    if is_short:
-        text = "The wealth that you can count on leaves nothing over for a life annuity."
+
+
+def _after_retiring(facts: Facts) -> str:
+    question = facts.question
+    text = _annuity(facts)
     if facts.retirement.target == 0:
         return text
     lasts = chance(facts.summary.number("constant", "p_lasts"))

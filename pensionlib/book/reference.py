@@ -10,7 +10,6 @@ from sphinx.config import Config
 
 #: Python spells out an alias in full. A reader wants its name.
 _ALIASES = {
-    r"~?numpy\.ndarray\[(?:tuple\[[^\]]*\]|~?typing\.Any), ~?numpy\.dtype\[~?numpy\.float64\]\]": "Array",
     r"~?numpy\.ndarray\[(?:tuple\[[^\]]*\]|~?typing\.Any), ~?numpy\.dtype\[[^\]]*\]\]": "Array",
     r"~?[\w.]*Buffer \| .*?_NestedSequence\[[\w| ]*bytes[\w| ]*\]": "ArrayLike",
     r"~?pensionlib\.[a-z_.]+\.(?=[A-Z])": "",

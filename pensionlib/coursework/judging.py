@@ -154,12 +154,18 @@ def _verdict(stage: Stage, case: Case, answer: Answer, answers: list[tuple[Case,
 
 def _right_parts(stage: Stage, answers: list[tuple[Case, Answer]]) -> str:
     """It narrows the search to know which of a function's results are right in every case."""
-    right = np.full(len(stage.parts), True)
-    for case, answer in answers:
-        if not stage.parts or not isinstance(answer, np.ndarray) or answer.shape != case.expected.shape:
-            return ""
-        right &= (abs(answer - case.expected) <= case.tolerance).all(axis=1)
-    return "".join(f" The {part} is right." for part, is_right in zip(stage.parts, right, strict=True) if is_right)
+    text = ""
+    for place, part in enumerate(stage.parts):
+        if all(_is_part_right(case, answer, place) for case, answer in answers):
+            text += f" The {part} is right."
+    return text
+
+
+def _is_part_right(case: Case, answer: Answer, place: int) -> bool:
+    if not isinstance(answer, np.ndarray) or answer.shape != case.expected.shape:
+        return False
+    tolerance = np.broadcast_to(case.tolerance, case.expected.shape)
+    return agrees(answer[place], case.expected[place], tolerance[place])
 
 
 def _written(stage: Stage, case: Case, answer: Answer) -> str:

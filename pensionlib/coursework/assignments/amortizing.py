@@ -35,8 +35,8 @@ def stages(rng: np.random.Generator, twisted: bool = False) -> list[Stage]:
     def funded(title: str, weight: float, longest: int) -> Stage:
         cases = [exact(_amortized, plan | twist) for plan in funding_slips.fresh_plans(rng, longest)]
         cases.append(exact(_amortized, paper | {"period": min(longest, 5)} | twist, at_paper=True))
-        stage = Stage(title, "amortize", weight, cases, funding_slips.AMORTIZING_SLIPS, funding_slips.slipped)
-        return stage._replace(parts=("fund", "contribution"))
+        slips, parts = funding_slips.AMORTIZING_SLIPS, ("fund", "contribution")
+        return Stage(title, "amortize", weight, cases, slips, funding_slips.slipped, parts=parts)
 
     return [
         Stage("Returns with memory", "ar1_growth", for_returns, returns, _SLIPS, _slipped_growth),
